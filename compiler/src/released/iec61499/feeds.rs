@@ -31,7 +31,7 @@ impl Feed {
     }
 
     fn of(feed: &network::Feed) -> Self {
-        Self { value: Typed::of(&feed.value), cells: feed.cells.clone() }
+        Self { value: Typed::of(&feed.value), cells: feed.cells.iter().copied().collect() }
     }
 }
 

@@ -1,7 +1,5 @@
 //! Finds where each input's value comes from, by following its wires back to cells and constants.
 
-use std::collections::BTreeSet;
-
 use super::values::{Cell, Feed};
 use super::{DataWire, Network, NodeId, Port};
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Reported};
@@ -62,7 +60,7 @@ impl Network {
         // The number keeps fields apart.
         let field = format!("{}_{}", Case::Snake.apply(name).trim_end_matches('_'), port.port);
         self.values.cells.entry(port).or_insert(Cell { field, ty, initial, is_flagged: false });
-        Feed { value: self.cell_variable(port), cells: BTreeSet::from([port]), is_default: false }
+        Feed { value: self.cell_variable(port), cells: vec![port], is_default: false }
     }
 
     fn concrete(&self, port: Port) -> Option<(Type, Value)> {
@@ -136,6 +134,8 @@ impl Network {
         let converted = Feed { value, ..feed };
         let mut feed = self.unless_unwritten(converted, has_parameter.then_some(&held), library)?;
         feed.cells.extend(base.cells);
+        feed.cells.sort();
+        feed.cells.dedup();
         feed.is_default &= members.is_empty();
         feed.value =
             library.check(&subject, |checker| checker.replace(base.value, members, feed.value))?;

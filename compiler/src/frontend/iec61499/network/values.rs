@@ -6,7 +6,7 @@
 
 use std::any::Any;
 use std::cell::OnceCell;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
 use super::node::Port;
 use crate::base::source::Snippet;
@@ -17,7 +17,8 @@ use crate::ir::value::Value;
 #[derive(Clone, Debug)]
 pub(crate) struct Feed {
     pub value: Expression,
-    pub cells: BTreeSet<Port>,
+    /// Those that `value` reads, in order and each once.
+    pub cells: Vec<Port>,
     /// Whether it is only a type's default, which a parameter further on outweighs.
     pub(super) is_default: bool,
 }
@@ -59,7 +60,7 @@ impl Cell {
 
 impl Feed {
     pub fn constant(value: Expression) -> Self {
-        Self { value, cells: BTreeSet::new(), is_default: false }
+        Self { value, cells: Vec::new(), is_default: false }
     }
 
     /// Its value, if that is a constant.

@@ -198,14 +198,11 @@ impl Wiring<'_> {
                     .help("remove one, or choose between them with F_SEL")
                     .into());
             }
-            None => self.network.data.entry(to).or_default().push(DataWire {
-                from,
-                from_members,
-                to,
-                to_members,
-                negated,
-                span,
-            }),
+            None => {
+                // Only a struct can have more than one.
+                let wires = self.network.data.entry(to).or_insert_with(|| Vec::with_capacity(1));
+                wires.push(DataWire { from, from_members, to, to_members, negated, span });
+            }
         }
         Ok(())
     }

@@ -70,5 +70,5 @@ pub(super) fn relayed(port: Port, network: &Network) -> Option<(Expression, Vec<
     let values = &network.values;
     let feed = values.offers.get(&port).and_then(Option::as_ref).or(values.feeds.get(&port))?;
     let value = feed.value.clone();
-    value.ty.is_data().then(|| (value, feed.cells.iter().copied().collect()))
+    value.ty.is_data().then(|| (value, feed.cells.clone()))
 }
