@@ -54,13 +54,14 @@ pub(super) fn run_for_build(
 }
 
 pub(super) fn run(
-    mut translated: Translated,
+    translated: Translated,
     request: &Request,
     diagnostics: &mut Diagnostics,
 ) -> Checked<Compilation> {
+    let Translated { mut program, mut peripherals, network } = translated;
+    let is_model = network.is_some();
     let (drivers, Schedule { analysis, interrupts, access }) =
-        run_until_printing(&mut translated, request, diagnostics)?;
-    let Translated { program, peripherals, network } = translated;
+        run_until_printing(&mut program, &mut peripherals, is_model, request, diagnostics)?;
     let promises = Promise::of_program(&program, &analysis);
     Ok(Compilation {
         request: request.clone(),
@@ -80,33 +81,39 @@ pub(super) fn run(
 
 /// For a program of which only the diagnostics are wanted. Printing has none.
 pub(super) fn check(
-    mut translated: Translated,
+    translated: Translated,
     request: &Request,
     diagnostics: &mut Diagnostics,
 ) -> Checked<()> {
-    run_until_printing(&mut translated, request, diagnostics).map(drop)
+    let Translated { mut program, mut peripherals, network } = translated;
+    let is_model = network.is_some();
+    // Only reports need it, and the schedule can use its memory.
+    drop(network);
+    run_until_printing(&mut program, &mut peripherals, is_model, request, diagnostics).map(drop)
 }
 
 fn run_until_printing(
-    translated: &mut Translated,
+    program: &mut TypedProgram,
+    peripherals: &mut Peripherals,
+    is_model: bool,
     request: &Request,
     diagnostics: &mut Diagnostics,
 ) -> Checked<(Vec<TaskId>, Schedule)> {
     let errors_before = diagnostics.mark();
-    let drivers = run_passes(translated, request, diagnostics);
-    translated.program.outline();
-    let schedule = run_schedule(translated, request, diagnostics)?;
+    let drivers = run_passes(program, peripherals, request, diagnostics);
+    program.outline();
+    let schedule = run_schedule(program, is_model, request, diagnostics)?;
     diagnostics.since(errors_before)?;
     Ok((drivers, schedule))
 }
 
 /// Returns the tasks that drive a network or a bus.
 fn run_passes(
-    translated: &mut Translated,
+    program: &mut TypedProgram,
+    peripherals: &mut Peripherals,
     request: &Request,
     diagnostics: &mut Diagnostics,
 ) -> Vec<TaskId> {
-    let Translated { program, peripherals, .. } = translated;
     let chip = request.target.chip();
     let drivers = passes::peripherals::add_tasks(peripherals, program, chip, diagnostics);
     pin_calls::check(program, &program.user_code.pins, chip, diagnostics);
@@ -118,17 +125,17 @@ fn run_passes(
 }
 
 fn run_schedule(
-    translated: &Translated,
+    program: &TypedProgram,
+    is_model: bool,
     request: &Request,
     diagnostics: &mut Diagnostics,
 ) -> Checked<Schedule> {
-    let program = &translated.program;
     let chip = request.target.chip();
     let effects = program.effects();
     let interrupts = interrupts::allocate(program, chip, diagnostics);
     let platform = platform(request, interrupts.as_ref());
     let analysis = analysis::analyze(program, &effects, platform, diagnostics)?;
-    if translated.network.is_none() {
+    if !is_model {
         schedule::unapplied::check(program, &analysis, diagnostics);
     }
     let mut access = None;
