@@ -37,9 +37,9 @@ pub(crate) fn printed(expression: &Expression) -> Printed {
             Printed::compound(ty, text + &block(otherwise))
         }
         Form::Guarded { indices, body } => Printed::compound(ty, guarded(ty, indices, body)),
-        Form::Map { array, identifier, element } => {
-            let array = printed(array).operand();
-            Printed::atom(ty, format!("{array}.map(|{identifier}| {})", print(element)))
+        Form::Map(map) => {
+            let array = printed(&map.array).operand();
+            Printed::atom(ty, format!("{array}.map(|{}| {})", map.identifier, print(&map.element)))
         }
         Form::Opaque(opaque) => Printed::atom(ty, &opaque.code.text),
     }

@@ -104,7 +104,7 @@ impl Printer {
     }
 
     fn for_each_item(&mut self, identifier: &str, items: &Expression, body: &[Statement]) {
-        if let Form::Operation(Operation::Monitor(Monitor::Requests(_)), _) = items.form {
+        if let Some((Operation::Monitor(Monitor::Requests(_)), _)) = items.as_operation() {
             let [head, end] = super::monitor::serving(identifier, &expressions::print(items));
             self.line(head);
             self.body(body);

@@ -3,7 +3,7 @@
 use super::facts::Facts;
 use super::interpreter::Interpreter;
 use super::interval::{Interval, integer_type};
-use crate::ir::tree::{Comparison, Conversion, Expression, Form, Logic, Operation, Text};
+use crate::ir::tree::{Comparison, Conversion, Expression, Logic, Operation, Text};
 use crate::ir::types::Type;
 
 impl<'a> Interpreter<'a> {
@@ -27,8 +27,8 @@ impl<'a> Interpreter<'a> {
     }
 
     fn assume(&mut self, condition: &Expression, truth: bool) {
-        let Form::Operation(operation, operands) = &condition.form else { return };
-        match (operation, truth, &operands[..]) {
+        let Some((operation, operands)) = condition.as_operation() else { return };
+        match (operation, truth, operands) {
             (Operation::Logic(Logic::Not), _, [operand]) => self.assume(operand, !truth),
             (Operation::Logic(Logic::And | Logic::AndThen), true, _)
             | (Operation::Logic(Logic::Or | Logic::OrElse), false, _) => {
@@ -51,13 +51,13 @@ impl<'a> Interpreter<'a> {
 
     /// Makes it a fact that `expression`, which has just been evaluated, is in `range`.
     pub(super) fn narrow(&mut self, expression: &Expression, range: Interval) {
-        match &expression.form {
-            Form::Operation(Operation::Conversion(Conversion::Cast), operands) => {
+        match expression.as_operation() {
+            Some((Operation::Conversion(Conversion::Cast), operands)) => {
                 if Interval::of_type(&expression.ty).contains(self.ranges.of(&operands[0])) {
                     self.narrow(&operands[0], range);
                 }
             }
-            Form::Operation(Operation::Text(Text::Length), operands) => {
+            Some((Operation::Text(Text::Length), operands)) => {
                 if matches!(operands[0].ty, Type::Text { .. }) {
                     self.narrow(&operands[0], range);
                 }

@@ -63,9 +63,9 @@ impl<'a> Interpreter<'a> {
                 }
                 range.hull(Interval::ZERO)
             }
-            Form::Map { array, identifier, element } => {
-                self.evaluate(array);
-                self.map(&array.ty, identifier, element, ty);
+            Form::Map(map) => {
+                self.evaluate(&map.array);
+                self.map(&map.array.ty, &map.identifier, &map.element, ty);
                 Interval::ANY
             }
             Form::Opaque(_) => {

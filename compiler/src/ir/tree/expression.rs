@@ -28,7 +28,10 @@ impl Expression {
     }
 
     pub fn field(self, ty: impl Into<Type>, identifier: impl Into<String>) -> Self {
-        Self { ty: ty.into(), form: Form::Field(Box::new(self), identifier.into()) }
+        Self {
+            ty: ty.into(),
+            form: Form::Field(Box::new(self), identifier.into().into_boxed_str()),
+        }
     }
 
     pub fn element(self, ty: impl Into<Type>, position: Self) -> Self {
@@ -40,7 +43,8 @@ impl Expression {
         operation: impl Into<Operation>,
         operands: impl Into<Vec<Self>>,
     ) -> Self {
-        Self { ty: ty.into(), form: Form::Operation(operation.into(), operands.into()) }
+        let operands = operands.into().into_boxed_slice();
+        Self { ty: ty.into(), form: Form::Operation(Box::new(operation.into()), operands) }
     }
 
     pub fn block(statements: Vec<Statement>, value: Option<Self>) -> Self {
@@ -51,7 +55,7 @@ impl Expression {
     /// Only one of `then` and `otherwise` is evaluated.
     pub fn conditional(condition: Self, then: Self, otherwise: Self) -> Self {
         let ty = then.ty.clone();
-        let branches = vec![(condition, then.into())];
+        let branches = Box::new([(condition, then.into())]);
         Self { ty, form: Form::If { branches, otherwise: Box::new(otherwise.into()) } }
     }
 
@@ -60,7 +64,7 @@ impl Expression {
     }
 
     pub fn opaque(opaque: Opaque) -> Self {
-        Self { ty: Type::Nothing, form: Form::Opaque(opaque) }
+        Self { ty: Type::Nothing, form: Form::Opaque(Box::new(opaque)) }
     }
 
     /// A [`Conversion::Cast`]. It is never a constant.
@@ -75,6 +79,14 @@ impl Expression {
     /// If it is a constant.
     pub fn value(&self) -> Option<&Value> {
         if let Form::Constant(value) = &self.form { Some(value) } else { None }
+    }
+
+    /// If it is an operation: that, and its operands.
+    pub fn as_operation(&self) -> Option<(&Operation, &[Self])> {
+        match &self.form {
+            Form::Operation(operation, operands) => Some((operation, operands)),
+            _ => None,
+        }
     }
 
     pub fn int(&self) -> Option<i128> {
@@ -105,7 +117,7 @@ impl Expression {
             Form::Guarded { indices, body } => {
                 indices.iter().map(|index| &index.position).chain(&body.value).collect()
             }
-            Form::Map { array, element, .. } => vec![array, element],
+            Form::Map(map) => vec![&map.array, &map.element],
         }
     }
 

@@ -63,7 +63,7 @@ pub(crate) use modbus_server::{MODBUS_SERVER, ModbusServer};
 pub(crate) use monitor::{
     MONITOR_ACCESS, Monitor, MonitorItem, MonitorTable, MonitoredBlock, MonitoredPort,
 };
-pub(crate) use node::{Block, Control, Counter, Expression, Form, Index, Loop, Statement};
+pub(crate) use node::{Block, Control, Counter, Expression, Form, Index, Loop, Map, Statement};
 pub(crate) use opaque::Opaque;
 pub(crate) use operation::Operation;
 pub(crate) use origin::{LoopPlace, Origin};

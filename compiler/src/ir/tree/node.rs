@@ -24,6 +24,9 @@ pub(crate) struct Expression {
     pub form: Form,
 }
 
+// A large model has hundreds of thousands of nodes, so the parts of a large form are boxed.
+const _: () = assert!(size_of::<Expression>() <= 64 && size_of::<Statement>() <= 128);
+
 #[derive(Clone, Debug)]
 pub(crate) enum Form {
     Constant(Value),
@@ -33,30 +36,33 @@ pub(crate) enum Form {
     Referent(String),
     /// A variable of the function block whose method is running.
     State(String),
-    Field(Box<Expression>, String),
+    Field(Box<Expression>, Box<str>),
     /// An array and a position in it, which counts from 0 and is in range.
     Element(Box<[Expression; 2]>),
-    Operation(Operation, Vec<Expression>),
+    Operation(Box<Operation>, Box<[Expression]>),
     Block(Box<Block>),
     /// The block of the first condition that holds.
     If {
-        branches: Vec<(Expression, Block)>,
+        branches: Box<[(Expression, Block)]>,
         otherwise: Box<Block>,
     },
     /// Works out the indices in order, and runs `body` if all are in range. At the first that is
     /// not, it stops and gives the initial value of its type.
     Guarded {
-        indices: Vec<Index>,
+        indices: Box<[Index]>,
         body: Box<Block>,
     },
-    /// The array of what `element` gives for each element of `array`, which it names `identifier`.
-    Map {
-        array: Box<Expression>,
-        identifier: String,
-        element: Box<Expression>,
-    },
+    Map(Box<Map>),
     /// Only rustc or the C compiler knows its type.
-    Opaque(Opaque),
+    Opaque(Box<Opaque>),
+}
+
+/// The array of what `element` gives for each element of `array`, which it names `identifier`.
+#[derive(Clone, Debug)]
+pub(crate) struct Map {
+    pub array: Expression,
+    pub identifier: String,
+    pub element: Expression,
 }
 
 /// Statements, none of them a claim, a call or a send, and then perhaps a value.

@@ -181,9 +181,9 @@ impl<'a> Sizer<'a> {
                 self.block(body, &built);
                 built
             }
-            Form::Map { array, element, .. } => {
-                self.as_least(array);
-                self.as_type(element, element_type(&built));
+            Form::Map(map) => {
+                self.as_least(&mut map.array);
+                self.as_type(&mut map.element, element_type(&built));
                 built
             }
             Form::Opaque(_) => return,

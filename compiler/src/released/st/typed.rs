@@ -65,7 +65,7 @@ impl Typed {
 
 /// Rust that needs no parentheses to be an operand.
 pub(super) fn opaque(rust: &str) -> Form {
-    Form::Opaque(Opaque { code: rust.into(), ..Opaque::default() })
+    Form::Opaque(Box::new(Opaque { code: rust.into(), ..Opaque::default() }))
 }
 
 impl Value {

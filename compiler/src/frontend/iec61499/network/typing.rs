@@ -15,7 +15,7 @@ use crate::base::source::{Name, Snippet};
 use crate::frontend::iec61499::types::block::{Behaviour, CompiledFb, Specialisation};
 use crate::frontend::iec61499::types::library::Library;
 use crate::frontend::st::{Declared, Generic};
-use crate::ir::tree::{Conversion, Expression, Form, Operation};
+use crate::ir::tree::{Conversion, Expression, Form};
 use crate::ir::types::{Role, Type};
 use crate::target::is_pin_name;
 
@@ -328,7 +328,7 @@ fn as_variable(value: &Expression) -> Option<&Expression> {
     match &value.form {
         Form::Variable(_) => Some(value),
         Form::Field(record, _) => as_variable(record).and(Some(value)),
-        Form::Operation(Operation::Conversion(Conversion::Cast), operands) => {
+        Form::Operation(operation, operands) if **operation == Conversion::Cast.into() => {
             as_variable(&operands[0]).filter(|variable| variable.ty.is_held_like(&value.ty))
         }
         _ => None,

@@ -6,7 +6,7 @@ use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::Span;
 use crate::ir::elementary::{Elementary, Kind};
 use crate::ir::program::FaultKind;
-use crate::ir::tree::{Conversion, Expression, Form, Text};
+use crate::ir::tree::{Conversion, Expression, Form, Map, Text};
 use crate::ir::types::Type;
 use crate::ir::value::Value;
 
@@ -122,8 +122,8 @@ impl Checker<'_> {
         // The conversion names no other variable, so this can hide none that it needs.
         let identifier = "element".to_owned();
         let element = Expression::variable(own.element.clone(), &identifier);
-        let element = Box::new(self.convert(element, &wider.element, span)?);
-        let form = Form::Map { array: Box::new(given), identifier, element };
+        let element = self.convert(element, &wider.element, span)?;
+        let form = Form::Map(Box::new(Map { array: given, identifier, element }));
         Ok(Expression { ty: wanted.clone(), form })
     }
 

@@ -139,7 +139,7 @@ impl Checker<'_> {
         }
         let fault = self.fault(FaultKind::BadValue, span);
         let otherwise = Expression::operation(Type::BOOL, Intrinsic::Reject(fault), []);
-        let form = Form::If { branches, otherwise: Box::new(otherwise.into()) };
+        let form = Form::If { branches: branches.into(), otherwise: Box::new(otherwise.into()) };
         Ok(Expression { ty: Type::BOOL, form })
     }
 

@@ -103,6 +103,10 @@ impl Place {
 pub(super) fn guarded(indices: Vec<Index>, body: Block) -> Expression {
     let ty = body.value.as_ref().map_or(Type::Nothing, |value| value.ty.clone());
     let body = Box::new(body);
-    let form = if indices.is_empty() { Form::Block(body) } else { Form::Guarded { indices, body } };
+    let form = if indices.is_empty() {
+        Form::Block(body)
+    } else {
+        Form::Guarded { indices: indices.into(), body }
+    };
     Expression { ty, form }
 }
