@@ -1,9 +1,9 @@
 //! `rtfmc::script` of release 0.1, whose subjects speak in Rust text.
 
 use std::collections::HashMap;
-use std::mem::{replace, take};
+use std::mem::take;
 
-use super::text::{lift_statements, lift_text, opaque, through_tree};
+use super::text::{lift_statements, opaque, take_lifted, through_tree};
 use crate::base::diagnostics::{Checked, Diagnostics};
 use crate::base::source::{Name, Snippet, Sources, Span};
 use crate::base::time::Nanos;
@@ -85,11 +85,7 @@ impl Adapter<'_> {
 
 impl script::Subject for Adapter<'_> {
     fn program(&mut self) -> &mut TypedProgram {
-        self.typed.get_or_insert_with(|| {
-            let program = self.subject.program();
-            let empty = Program::new("", program.tasks[Program::RESET].span);
-            lift_text(replace(program, empty))
-        })
+        self.typed.get_or_insert_with(|| take_lifted(self.subject.program()))
     }
 
     fn field(&self) -> Option<&Field> {

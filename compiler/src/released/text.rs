@@ -31,13 +31,18 @@ pub(super) fn lift_text(program: Program) -> TypedProgram {
     typed
 }
 
+/// [`lift_text`], which leaves an empty program behind.
+pub(super) fn take_lifted(program: &mut Program) -> TypedProgram {
+    let empty = Program::new("", program.tasks[Program::RESET].span);
+    lift_text(replace(program, empty))
+}
+
 /// Runs a pass on the typed form of `program`, and prints the result in its place.
 pub(super) fn through_tree<T>(
     program: &mut Program,
     pass: impl FnOnce(&mut TypedProgram) -> T,
 ) -> T {
-    let empty = Program::new("", program.tasks[Program::RESET].span);
-    let mut typed = lift_text(replace(program, empty));
+    let mut typed = take_lifted(program);
     let result = pass(&mut typed);
     *program = print(typed);
     result
