@@ -5,6 +5,7 @@
 //! part of a system that its name keeps from being used.
 
 use std::collections::HashMap;
+use std::sync::LazyLock;
 
 use super::attributes;
 use super::xml::{Element, is_among};
@@ -103,6 +104,15 @@ const SHAPES: &[Shape] = &[
     shape("Attribute", "Name Type Value", ""),
 ];
 
+/// By tag, in small letters.
+static SHAPE_OF: LazyLock<HashMap<String, &Shape>> = LazyLock::new(|| {
+    let mut shapes = HashMap::new();
+    for shape in SHAPES {
+        shapes.extend(shape.tags.split(' ').map(|tag| (tag.to_ascii_lowercase(), shape)));
+    }
+    shapes
+});
+
 const CHILDREN_OF_ALL: &str =
     "Attribute Identification VersionInfo CompilerInfo Service Comment Documentation";
 const ATTRIBUTES_OF_ALL: &str = "Comment x y dx1 dx2 dy width height xmlns";
@@ -159,7 +169,7 @@ fn check_namesakes(root: &Element, tag: &str, warnings: &mut Vec<Diagnostic>) {
 fn visit<'a>(element: &'a Element, around: &mut Vec<&'a Element>, warnings: &mut Vec<Diagnostic>) {
     attributes::check(element, around, warnings);
     // What has no shape is documentation, or code in another language.
-    let Some(shape) = SHAPES.iter().find(|shape| is_among(&element.tag, shape.tags)) else {
+    let Some(shape) = SHAPE_OF.get(&element.tag.to_ascii_lowercase()) else {
         return;
     };
     check_xml_attributes(element, shape, warnings);
