@@ -209,11 +209,13 @@ fn errors() {
 }
 
 #[test]
-fn a_fold_that_is_too_deep_to_walk_is_refused() {
-    let codes = |inputs: usize| {
-        let text = format!("I := ADD({}I);", "I, ".repeat(inputs - 1));
-        project().with_type(&simple("T", " -> I: INT", &text)).codes("T.fbt")
-    };
-    assert_eq!(codes(1_000), "");
-    assert_eq!(codes(20_003), "E0003");
+fn a_function_takes_any_number_of_inputs() {
+    let inputs = |count: usize| vec!["N"; count].join(", ");
+    let sum = format!("@ := ADD({});", inputs(100));
+    let in_order = format!("@ := ADD(Next(1), {}, Next(1) * 1000);", inputs(70));
+    let greatest = format!("@ := MAX({}, N + 1, {});", inputs(40), inputs(40));
+    compute(&[("INT", &sum, "200"), ("INT", &in_order, "2141"), ("INT", &greatest, "3")], 0);
+
+    let text = format!("N := ADD({});", inputs(30_000));
+    assert_eq!(project().with_type(&simple("T", " -> N: INT", &text)).codes("T.fbt"), "");
 }

@@ -7,5 +7,3 @@ pub const MAX_STRING: u16 = u16::MAX;
 pub const MAX_TYPE_BYTES: u64 = 4 << 20;
 /// Arrays and structs within each other, and declarations that refer to others.
 pub const MAX_TYPE_DEPTH: usize = 64;
-/// The further inputs of `ADD`, `MAX` and their like in one statement. Each deepens the tree.
-pub(super) const MAX_FURTHER_INPUTS: usize = 20_000;

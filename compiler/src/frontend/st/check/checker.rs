@@ -38,8 +38,6 @@ pub(crate) struct Checker<'a> {
     pub(super) subject: String,
     /// How many calls of the user's routines have been checked. These may change variables.
     pub(super) calls: usize,
-    /// Of the statement that is being checked. Each is a level that the parser has not counted.
-    pub(super) further_inputs: usize,
     pub usage: Usage,
 }
 
@@ -57,7 +55,6 @@ impl<'a> Checker<'a> {
             wcet: None,
             result: None,
             calls: 0,
-            further_inputs: 0,
             usage: Usage::default(),
         }
     }

@@ -17,7 +17,6 @@ impl Checker<'_> {
     }
 
     fn statement(&mut self, statement: &ast::Statement) -> Checked<Vec<Statement>> {
-        self.further_inputs = 0;
         let checked = match statement {
             ast::Statement::Assign(target, value) => {
                 let place = self.place(target, None);

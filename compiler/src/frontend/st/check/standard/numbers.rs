@@ -7,7 +7,6 @@ use crate::base::diagnostics::{Checked, Code};
 use crate::frontend::st::ast::{Binary, Unary};
 use crate::frontend::st::check::checker::Checker;
 use crate::frontend::st::check::constants::{fold_comparison, integer, rounded};
-use crate::frontend::st::limits::MAX_FURTHER_INPUTS;
 use crate::ir::elementary::{Elementary, Kind};
 use crate::ir::program::FaultKind;
 use crate::ir::tree::{
@@ -24,35 +23,35 @@ fn operator_named(name: &str) -> Option<Binary> {
         .map(|(operator, ..)| *operator)
 }
 
-/// Keeps the tree of a left fold shallow enough to walk. One of constants has no depth.
-fn limit_fold(checker: &mut Checker<'_>, call: &Call<'_>) -> Checked<()> {
-    if call.inputs.iter().all(|input| input.value().is_some()) {
-        return Ok(());
+/// A left fold. Each step deepens the tree, so a long one keeps partial results in temporaries.
+fn fold(
+    checker: &mut Checker<'_>,
+    first: Expression,
+    rest: Vec<Expression>,
+    step: impl Fn(&mut Checker<'_>, Expression, Expression) -> Checked<Expression>,
+) -> Checked<Expression> {
+    const MAX_DEPTH: usize = 32;
+    let mut statements = Vec::new();
+    let mut result = first;
+    for (steps, input) in rest.into_iter().enumerate() {
+        if steps > 0 && steps % MAX_DEPTH == 0 {
+            result = checker.evaluated(result, "partial", &mut statements);
+        }
+        result = step(checker, result, input)?;
     }
-    checker.further_inputs += call.inputs.len() - 2;
-    if checker.further_inputs > MAX_FURTHER_INPUTS {
-        let message = format!(
-            "the functions of one statement take at most {MAX_FURTHER_INPUTS} inputs beyond the \
-             first two of each"
-        );
-        return checker.fail(Code::Limit, call.span, message);
-    }
-    Ok(())
+    Ok(after(statements, result))
 }
 
-/// A left fold.
 pub(super) fn operator(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked<Expression> {
-    limit_fold(checker, &call)?;
     let operator = operator_named(call.name).unwrap_or(Binary::Add);
-    let mut result = call.next_input();
-    for input in call.inputs {
-        result = if input.value().is_some() {
-            checker.binary(operator, result, input, call.span)?
+    let first = call.next_input();
+    fold(checker, first, call.inputs, |checker, result, input| {
+        if input.value().is_some() {
+            checker.binary(operator, result, input, call.span)
         } else {
-            checker.binary_with_effects(operator, result, input, call.span)?
-        };
-    }
-    Ok(result)
+            checker.binary_with_effects(operator, result, input, call.span)
+        }
+    })
 }
 
 /// The inputs as constants and temporaries, so that each is evaluated once and in order.
@@ -199,7 +198,6 @@ pub(super) fn byte_order(checker: &mut Checker<'_>, mut call: Call<'_>) -> Check
 }
 
 pub(super) fn extreme(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked<Expression> {
-    limit_fold(checker, &call)?;
     call.inputs = checker.unify(call.inputs, None, call.span)?;
     let first = call.next_input();
     if matches!(first.ty, Type::Array(_) | Type::Struct(_)) {
@@ -210,8 +208,8 @@ pub(super) fn extreme(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked<
             let raised = greater(call.next_input(), first);
             lesser(raised, call.next_input())
         }
-        "MAX" => call.inputs.into_iter().fold(first, greater),
-        _ => call.inputs.into_iter().fold(first, lesser),
+        "MAX" => fold(checker, first, call.inputs, |_, result, input| Ok(greater(result, input)))?,
+        _ => fold(checker, first, call.inputs, |_, result, input| Ok(lesser(result, input)))?,
     })
 }
 
