@@ -1,8 +1,10 @@
 //! What a new user meets: projects, explanations, the editor and Cargo.
 
+use std::fs::File;
 use std::process::Command;
 
 use rtfmc::diagnostics::{Code, Example, Explanation};
+use serde_json::json;
 
 use crate::support::live::eventually;
 use crate::support::{core, folder, python};
@@ -77,6 +79,33 @@ fn an_editor_gets_diagnostics_definitions_and_timing() {
     let mut editor = python("tests/python/editor.py", env!("CARGO_BIN_EXE_rtfmc"));
     editor.current_dir(folder.path(""));
     folder.execute(editor).prints("done");
+}
+
+#[test]
+fn the_language_server_takes_a_terse_message_and_outlives_a_malformed_one() {
+    let folder = core("Reset { }");
+    let uri = format!("file://{}", folder.path("m.core").display());
+    let document = json!({ "uri": uri, "text": "Reset { async missing(); }" });
+    let messages = [
+        json!({ "id": 1, "method": "initialize", "params": { "capabilities": {} } }),
+        json!({ "method": "initialized", "params": {} }),
+        json!({ "id": 2, "method": "textDocument/hover", "params": { "position": 7 } }),
+        json!({ "method": "textDocument/didOpen", "params": { "textDocument": document } }),
+        json!({ "id": 3, "method": "shutdown" }),
+        json!({ "method": "exit" }),
+    ];
+    let frames = messages.map(|mut message| {
+        message["jsonrpc"] = "2.0".into();
+        let text = message.to_string();
+        format!("Content-Length: {}\r\n\r\n{text}", text.len())
+    });
+    let folder = folder.with("messages", frames.concat());
+    let mut server = folder.command("lsp");
+    let replies = server.stdin(File::open(folder.path("messages")).unwrap()).output().unwrap();
+    assert!(replies.status.success());
+    let replies = String::from_utf8(replies.stdout).unwrap();
+    assert!(replies.contains(r#""id":2,"error":{"code":-32602"#), "{replies}");
+    assert!(replies.contains(r#""code":"E0102""#), "{replies}");
 }
 
 #[test]

@@ -58,9 +58,14 @@ fn capabilities() -> ServerCapabilities {
 }
 
 /// The parameters of a message about a document, whose URI the editor may have left unescaped.
+/// It may also leave out what the protocol demands and this server does not use.
 fn decode<P: DeserializeOwned>(mut params: serde_json::Value) -> serde_json::Result<P> {
     if let Some(serde_json::Value::String(uri)) = params.pointer_mut("/textDocument/uri") {
         *uri = escape_uri(uri);
+    }
+    if let Some(serde_json::Value::Object(document)) = params.get_mut("textDocument") {
+        document.entry("version").or_insert(0.into());
+        document.entry("languageId").or_insert("".into());
     }
     serde_json::from_value(params)
 }
