@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::mem::take;
 use std::rc::Rc;
 
-use super::typed::opaque;
 use crate::codegen::tree::procedures;
 use crate::frontend::iec61499::types::block::Variable;
 use crate::frontend::st::{BuiltInFb, FbScope, FunctionSource, Symbol};
 use crate::ir::names::Names;
 use crate::ir::program::FaultKind;
 use crate::ir::types::Type;
+use crate::released::text::opaque;
 
 impl Variable {
     pub fn new(name: &str, rust: String, ty: Type) -> Self {
@@ -19,7 +19,7 @@ impl Variable {
 
     fn symbol(&self) -> Symbol {
         let Self { name, rust, ty, constant, open } = self.clone();
-        Symbol { name, form: opaque(&rust), ty, constant, open }
+        Symbol { name, form: opaque(&rust).form, ty, constant, open }
     }
 }
 

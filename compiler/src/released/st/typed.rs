@@ -1,9 +1,10 @@
 //! Expressions and values that hold their Rust.
 
 use crate::codegen::tree::expressions;
-use crate::ir::tree::{Expression, Form, Opaque};
+use crate::ir::tree::{Expression, Form};
 use crate::ir::types::Type;
 use crate::ir::value::Value;
+use crate::released::text::opaque;
 
 /// A compiled expression.
 #[derive(Clone, Debug)]
@@ -58,14 +59,9 @@ impl Typed {
     }
 
     pub(crate) fn expression(&self) -> Expression {
-        let form = self.value.clone().map_or_else(|| opaque(&self.operand()), Form::Constant);
+        let form = self.value.clone().map_or_else(|| opaque(&self.operand()).form, Form::Constant);
         Expression { ty: self.ty.clone(), form }
     }
-}
-
-/// Rust that needs no parentheses to be an operand.
-pub(super) fn opaque(rust: &str) -> Form {
-    Form::Opaque(Box::new(Opaque { code: rust.into(), ..Opaque::default() }))
 }
 
 impl Value {
