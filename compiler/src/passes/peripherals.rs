@@ -32,7 +32,8 @@ impl Peripherals {
         let mut features = Vec::new();
         if self.communication.driver.is_some() {
             features.push(match (&self.communication.station.spi, chip) {
-                (Some(_), _) => "spi",
+                (Some(_), Some(_)) => "parsecs",
+                (Some(_), None) => "spi",
                 (None, Some(_)) => "ethernet",
                 (None, None) => "network",
             });
@@ -44,7 +45,7 @@ impl Peripherals {
                 features.push("serial");
             }
             if has_can {
-                features.push("can");
+                features.push("canopen");
             }
         } else if has_modbus || has_can {
             features.push("field");

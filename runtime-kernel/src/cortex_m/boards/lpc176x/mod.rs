@@ -2,7 +2,7 @@
 //! of registers and their bits, are UM10360's.
 
 mod board;
-#[cfg(feature = "can")]
+#[cfg(feature = "canopen")]
 pub mod can;
 mod clocks;
 #[cfg(feature = "ethernet")]
@@ -10,7 +10,7 @@ pub mod emac;
 pub mod io;
 #[cfg(feature = "serial")]
 pub mod serial;
-#[cfg(feature = "spi")]
+#[cfg(feature = "parsecs")]
 pub mod ssp;
 mod system;
 mod timer;

@@ -9,7 +9,7 @@ pub fn syscon() -> &'static pac::syscon::RegisterBlock {
 
 /// A number that differs from one start to the next. RAM keeps a count through a reset,
 /// and comes up as noise after a loss of power.
-#[cfg(any(feature = "ethernet", feature = "spi"))]
+#[cfg(any(feature = "ethernet", feature = "parsecs"))]
 pub fn session() -> u32 {
     const COUNT: *mut [u32; 8] = 0x2008_3FE0 as *mut [u32; 8];
     // SAFETY: this is the end of the AHB SRAM, which nothing else uses, and any bits are a number.
