@@ -17,9 +17,12 @@ mod level;
 mod lines;
 mod list;
 mod lock;
+mod lpc176x_pins;
 pub mod mark;
 mod numbered;
 mod pin;
+#[doc(hidden)]
+pub mod pinout;
 mod port;
 #[doc(hidden)]
 pub mod promises;
@@ -48,7 +51,8 @@ pub use level::{Level, Lists, Message};
 pub use lines::Lines;
 pub use list::{Node, Stamp};
 pub use lock::{DEFAULT_PRIORITY_BITS, Lock, Priority};
-pub use pin::{Channel, Pin};
+pub use lpc176x_pins::Channel;
+pub use pin::Pin;
 pub use port::Port;
 pub use queue::{Inbox, Overflow, Queue};
 pub use request::Request;

@@ -1,10 +1,4 @@
-//! A pin, as a port and a bit.
-//!
-//! Which pins exist and what they can do is answered here for the LPC176x, whose pins the hosted
-//! target and QEMU simulate. A board with other pins makes them with `Pin::at`, and has its own tables.
-
-/// For each port, the pins that the 100-pin package has. P0.2 is left out: it is the console.
-const PRESENT: [u32; 5] = [0x7FFF_8FFB, 0xFFFF_C713, 0x0000_3FFF, 0x0600_0000, 0x3000_0000];
+//! A pin of any chip, as a port and a bit.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Pin {
@@ -12,39 +6,12 @@ pub struct Pin {
     inverted: bool,
 }
 
-/// A channel of a peripheral, and the pin's function number for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Channel {
-    pub number: u32,
-    pub function: u32,
-}
-
 impl Pin {
-    /// `P0.0`, which a block has until it is given its own.
-    pub const NEW: Self = Self::new(0, 0);
-    pub const COUNT: usize = 32 * PRESENT.len();
+    /// The first of the first port, which a block has until it is given its own.
+    pub const NEW: Self = Self::at(0, 0);
+    pub const COUNT: usize = 32 * 5;
 
-    /// TXD and RXD of UART1 to UART3.
-    pub const UARTS: [[Self; 2]; 3] = [
-        [Self::new(0, 15), Self::new(0, 16)],
-        [Self::new(0, 10), Self::new(0, 11)],
-        [Self::new(0, 0), Self::new(0, 1)],
-    ];
-    pub const UART1_RTS: Self = Self::new(0, 22);
-
-    pub const fn try_new(port: u8, bit: u8) -> Option<Self> {
-        let exists =
-            (port as usize) < PRESENT.len() && bit < 32 && PRESENT[port as usize] >> bit & 1 == 1;
-        if exists { Some(Self { index: 32 * port + bit, inverted: false }) } else { None }
-    }
-
-    /// # Panics
-    /// If the chip has no such pin. In a constant, that is a compile error.
-    pub const fn new(port: u8, bit: u8) -> Self {
-        Self::try_new(port, bit).expect("the chip has no such pin")
-    }
-
-    /// A pin of any chip. Its ports are numbered from 0 without gaps, whatever they are called.
+    /// A chip's ports are numbered from 0 without gaps, whatever they are called.
     ///
     /// # Panics
     /// Beyond five ports of 32 bits. In a constant, that is a compile error.
@@ -74,39 +41,6 @@ impl Pin {
 
     pub const fn bit(self) -> u32 {
         self.index as u32 % 32
-    }
-
-    /// All have one but the pins for I2C and USB (UM10360, chapter 8).
-    pub(crate) const fn has_pull_up(self) -> bool {
-        !matches!((self.port(), self.bit()), (0, 27..=30))
-    }
-
-    /// Whether its edges can raise `EINT3`.
-    pub const fn has_edges(self) -> bool {
-        matches!(self.port(), 0 | 2)
-    }
-
-    pub const fn adc(self) -> Option<Channel> {
-        let (number, function) = match (self.port(), self.bit()) {
-            (0, bit @ 23..=26) => (bit - 23, 1),
-            (1, bit @ 30..=31) => (bit - 26, 3),
-            (0, 3) => (6, 2),
-            _ => return None,
-        };
-        Some(Channel { number, function })
-    }
-
-    pub const fn pwm(self) -> Option<Channel> {
-        let (number, function) = match (self.port(), self.bit()) {
-            (2, bit @ 0..=5) => (bit + 1, 1),
-            (1, 18) => (1, 2),
-            (1, bit @ 20..=21) => (bit - 18, 2),
-            (1, bit @ 23..=24) => (bit - 19, 2),
-            (1, 26) => (6, 2),
-            (3, bit @ 25..=26) => (bit - 23, 3),
-            _ => return None,
-        };
-        Some(Channel { number, function })
     }
 
     /// An analog value or a duty cycle, as it is on the other side of an inversion.

@@ -1,13 +1,14 @@
 //! `rtfm::io` where there are no pins: a script sets and reads them, and a trace records them.
 //!
-//! The functions are those of the LPC176x's `io`, which documents them. As there, a pin that
+//! The functions are those of a board's `io`, and the LPC176x's documents them. As there, a pin that
 //! nothing drives is pulled up, and a function does nothing on a pin that is not set up for it.
+//! What each pin can do is asked of `pinout`.
 
 use core::fmt;
 use core::sync::atomic::{AtomicPtr, AtomicU32, Ordering::SeqCst};
 
 use crate::Pin;
-use crate::fault::write_decimal;
+use crate::pinout::{has_adc, has_edges, has_pull_up, has_pwm, write_name};
 
 /// What the ADC gives for a pin that is high.
 const FULL_SCALE: u16 = 0xFFF0;
@@ -84,7 +85,7 @@ fn known_level(pin: Pin) -> Option<Level> {
 }
 
 fn electrical_level(pin: Pin) -> Level {
-    known_level(pin).unwrap_or(Level::Digital(pin.has_pull_up()))
+    known_level(pin).unwrap_or(Level::Digital(has_pull_up(pin)))
 }
 
 fn store(index: usize, level: Level) {
@@ -123,7 +124,7 @@ fn oriented(pin: Pin, level: Level) -> Level {
 /// Sets an input from outside. Returns whether that makes an edge that is watched.
 pub fn drive(pin: Pin, level: Level) -> bool {
     let level = match level {
-        Level::Analog(value) if pin.adc().is_none() => Level::Digital(value != 0),
+        Level::Analog(value) if !has_adc(pin) => Level::Digital(value != 0),
         _ => level,
     };
     let was_high = is_high(electrical_level(pin));
@@ -168,7 +169,7 @@ pub fn write(pin: Pin, active: bool) {
 }
 
 pub fn input(pin: Pin) -> bool {
-    claim_input(pin, 0, Level::Digital(pin.has_pull_up()))
+    claim_input(pin, 0, Level::Digital(has_pull_up(pin)))
 }
 
 pub fn read(pin: Pin) -> bool {
@@ -176,8 +177,8 @@ pub fn read(pin: Pin) -> bool {
 }
 
 pub fn watch(pin: Pin) -> bool {
-    mark(pin, if pin.has_edges() { WATCHED } else { BAD_WATCH });
-    pin.has_edges()
+    mark(pin, if has_edges(pin) { WATCHED } else { BAD_WATCH });
+    has_edges(pin)
 }
 
 pub fn take_edge(pin: Pin) -> bool {
@@ -185,7 +186,7 @@ pub fn take_edge(pin: Pin) -> bool {
 }
 
 pub fn analog_input(pin: Pin) -> bool {
-    pin.adc().is_some() && claim_input(pin, CONVERTED, Level::Analog(0))
+    has_adc(pin) && claim_input(pin, CONVERTED, Level::Analog(0))
 }
 
 pub fn read_analog(pin: Pin) -> u16 {
@@ -201,7 +202,7 @@ pub fn read_analog(pin: Pin) -> u16 {
 }
 
 pub fn pwm_output(pin: Pin) -> bool {
-    pin.pwm().is_some() && claim_output(pin, PWM | WAS_PWM, Level::Analog(0))
+    has_pwm(pin) && claim_output(pin, PWM | WAS_PWM, Level::Analog(0))
 }
 
 pub fn write_pwm(pin: Pin, duty: u16) {
@@ -220,12 +221,10 @@ pub fn report_misuse(write: &mut impl FnMut(&str)) -> bool {
     for (index, state) in PINS.iter().enumerate() {
         let state = state.load(SeqCst);
         for (_, function, cause) in MISUSES.iter().filter(|(bit, ..)| state & bit != 0) {
-            for part in ["fault: `", function, "` did nothing on P"] {
+            for part in ["fault: `", function, "` did nothing on "] {
                 write(part);
             }
-            write_decimal(index / 32, write);
-            write(".");
-            write_decimal(index % 32, write);
+            write_name(index as u8, write);
             for part in [", which ", cause, "\n"] {
                 write(part);
             }

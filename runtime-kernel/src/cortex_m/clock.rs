@@ -2,14 +2,13 @@
 //!
 //! Each reading adds the ticks since the last one. That is right as long as readings are less than
 //! a full period of the counter apart, so the alarm is never set more than half a period ahead.
+//! Where it compares fewer bits than the counter has, it is half the period of those.
 
 use core::cell::Cell;
 
 use super::Board;
 use super::cpu::{self, Shared};
 use crate::Instant;
-
-const LONGEST_ALARM: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
 struct Reading {
@@ -50,12 +49,15 @@ pub fn now<B: Board>() -> Instant {
 pub fn set_alarm<B: Board>(due: Instant) -> bool {
     let (count, nanos) = read::<B>();
     let ahead = due.as_nanos().saturating_sub(nanos);
-    let ticks = match u32::try_from(ahead) {
-        Ok(ahead) => ahead.div_ceil(B::TICK_NANOS),
+    let longest: u32 = 1 << (B::ALARM_BITS - 1);
+    let reach = u64::from(longest) * u64::from(B::TICK_NANOS);
+    let near = u32::try_from(ahead).ok().filter(|ahead| u64::from(*ahead) <= reach);
+    let ticks = match near {
+        Some(ahead) => ahead.div_ceil(B::TICK_NANOS),
         // Coarser, to do without a 64-bit division. It errs early; the next alarm is exact.
-        Err(_) => match u32::try_from(ahead >> 8) {
-            Ok(coarse) => (coarse / B::TICK_NANOS).min(LONGEST_ALARM >> 8) << 8,
-            Err(_) => LONGEST_ALARM,
+        None => match u32::try_from(ahead >> 8) {
+            Ok(coarse) => (coarse / B::TICK_NANOS).min(longest >> 8) << 8,
+            Err(_) => longest,
         },
     };
     B::set_alarm(count.wrapping_add(ticks));
@@ -64,5 +66,5 @@ pub fn set_alarm<B: Board>(due: Instant) -> bool {
     if B::counter().wrapping_sub(count) >= ticks {
         cpu::pend(B::TIMER_IRQ);
     }
-    u32::try_from(ahead).is_ok()
+    near.is_some()
 }

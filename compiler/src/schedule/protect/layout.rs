@@ -219,14 +219,13 @@ impl Layout {
     /// A bit for each pin that a node may use: those that it is granted, and all of a port whose registers it is.
     pub fn pins(items: &BTreeSet<Item>, program: &Program, chip: &Chip) -> [u32; 5] {
         let mut pins = [0; 5];
-        for (pins, registers) in pins.iter_mut().zip(chip.hardware().gpio.addresses) {
-            *pins = if ranges_of(items, program, chip)
-                .any(|block| (block.start..block.end()).contains(registers))
-            {
-                u32::MAX
-            } else {
-                0
-            };
+        let hardware = chip.hardware();
+        let ports = hardware.pinout.ports.iter().zip(hardware.gpio.addresses);
+        for (pins, (port, registers)) in pins.iter_mut().zip(ports) {
+            let mut ranges = ranges_of(items, program, chip);
+            if ranges.any(|block| (block.start..block.end()).contains(registers)) {
+                *pins = port.pins;
+            }
         }
         for item in items {
             if let Item::Memory(id) = item

@@ -9,6 +9,13 @@ pub mod lpc176x;
 #[cfg(feature = "mps2")]
 pub mod mps2;
 
+// The pins on which `protect` carries out what a task asks.
+#[cfg(feature = "protect")]
+core::cfg_select! {
+    feature = "lpc176x" => { pub(super) use lpc176x::io; }
+    _ => { pub(super) use crate::simulated as io; }
+}
+
 use super::Irq;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,6 +27,9 @@ pub enum Stream {
 pub trait Board: 'static {
     const TICK_NANOS: u32;
     const TIMER_IRQ: Irq;
+    /// How many of the low bits of the count an alarm compares, from 16 to 32.
+    #[doc(hidden)]
+    const ALARM_BITS: u32 = 32;
     /// An upper bound on one iteration of a loop that polls the counter.
     const LONGEST_SPIN_NANOS: u32;
     /// Whether the program ends when nothing is ready or waiting. Hardware can always interrupt.
@@ -28,7 +38,7 @@ pub trait Board: 'static {
     /// Sets up the processor's clock, and the timer if it is needed.
     fn init(with_timer: bool);
 
-    /// Counts ticks, upwards, wrapping.
+    /// Counts ticks, upwards, wrapping at 32 bits. A chip with narrower timers chains two.
     fn counter() -> u32;
 
     /// Interrupts when the counter reaches `count`. May miss it if it has passed.

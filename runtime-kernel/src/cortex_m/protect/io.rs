@@ -4,11 +4,8 @@ pub use board::*;
 
 use super::tables::Node;
 use crate::Pin;
-#[cfg(feature = "lpc176x")]
-use crate::cortex_m::boards::lpc176x::io as board;
+use crate::cortex_m::boards::io as board;
 use crate::cortex_m::gate::{self, Request};
-#[cfg(not(feature = "lpc176x"))]
-use crate::simulated as board;
 
 const INVERTED: u32 = 1 << 8;
 
@@ -48,8 +45,8 @@ impl Word for u16 {
 }
 
 /// The pin's index is in the low byte of `word`.
-pub(super) fn port_and_bit(word: u32) -> (u8, u8) {
-    (word as u8 / 32, word as u8 % 32)
+pub(super) fn pin_index(word: u32) -> u8 {
+    word as u8
 }
 
 macro_rules! operations {
@@ -67,8 +64,12 @@ macro_rules! operations {
         )*
 
         pub(super) fn serve(node: &Node, word: u32, operation: u32) -> Option<u32> {
-            let (port, bit) = port_and_bit(word);
-            let pin = Pin::try_new(port, bit).filter(|pin| node.pins[pin.port()] >> bit & 1 == 1)?;
+            let port = pin_index(word) / 32;
+            let bit = pin_index(word) % 32;
+            if node.pins.get(usize::from(port))? >> bit & 1 == 0 {
+                return None;
+            }
+            let pin = Pin::at(port, bit);
             let pin = if word & INVERTED == 0 { pin } else { pin.inverted() };
             match operation {
                 $($number => Some(board::$name(pin $(, <$ty>::unpack(word >> 16))?).pack()),)*

@@ -11,7 +11,7 @@ use crate::cortex_m::boards::Stream;
 use crate::cortex_m::start::CRASH_STATUS;
 use crate::cortex_m::{Board, CortexM, console};
 use crate::numbered::numbered;
-use crate::{Port, fault};
+use crate::{Port, fault, pinout};
 
 const CFSR_MUNSTKERR: u32 = 1 << 3;
 const CFSR_MSTKERR: u32 = 1 << 4;
@@ -51,7 +51,7 @@ const DEEDS: [&str; 10] = [
     " has made an undeclared send to ",
     " has unlocked out of order ",
     " has ended inside a claim",
-    " has used the ungranted pin P",
+    " has used the ungranted pin ",
     " has made a request that it may not make",
     " has panicked at ",
 ];
@@ -120,12 +120,7 @@ pub fn report<G: MpuTables>() {
             Cause::Claim | Cause::Send | Cause::Unlock => {
                 write(G::names().get(first as usize).unwrap_or(&"what does not exist"));
             }
-            Cause::Pin => {
-                let (port, bit) = io::port_and_bit(first);
-                fault::write_decimal(port.into(), &mut write);
-                write(".");
-                fault::write_decimal(bit.into(), &mut write);
-            }
+            Cause::Pin => pinout::write_name(io::pin_index(first), &mut write),
             Cause::Panic => {
                 let origin = G::FLASH[0] & RBAR_ADDR;
                 if (origin + 1..origin + G::FLASH_BYTES - 0xFF).contains(&first) {
