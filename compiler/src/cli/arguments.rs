@@ -96,7 +96,7 @@ pub struct Model {
     /// Bare metal: what schedules the tasks
     #[arg(long, value_enum, default_value_t)]
     pub kernel: Kernel,
-    /// LPC176x: reset the chip this long after a missed deadline or a hang
+    /// On a board: reset the chip this long after a missed deadline or a hang
     #[arg(long, value_name = "TIME")]
     pub watchdog: Option<Time>,
     /// The language of a .core file's bodies [default: recognised from the file]
@@ -253,19 +253,19 @@ pub struct Run {
     pub model: Model,
 }
 
-/// Without `--drive` or `--port`, OpenOCD programs it. The default target here is lpc1768.
+/// Without `--drive` or `--port`, a debug probe programs it. The default target here is lpc1768.
 #[derive(Args)]
 pub struct Flash {
     pub input: PathBuf,
     /// Copy the image to this mbed drive
     #[arg(long, value_name = "DIR", conflicts_with_all = ["port", "probe"])]
     pub drive: Option<PathBuf>,
-    /// Use the serial boot loader on this port, through lpc21isp
+    /// Use the chip's serial boot loader on this port
     #[arg(long, value_name = "DEVICE", conflicts_with = "probe")]
     pub port: Option<PathBuf>,
-    /// OpenOCD's name for the debug probe
-    #[arg(long, value_name = "NAME", default_value = "cmsis-dap")]
-    pub probe: String,
+    /// The debug probe, by OpenOCD's name for it [default: the board's own]
+    #[arg(long, value_name = "NAME")]
+    pub probe: Option<String>,
     #[command(flatten)]
     pub model: Model,
 }

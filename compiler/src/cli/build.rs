@@ -130,15 +130,17 @@ pub fn flash(arguments: &Flash, context: &mut Context) -> Outcome {
         return Err(Failure::Usage(format!("flash goes with --target {boards}")));
     }
     let compilation = context.compile(&arguments.input, &request)?;
-    if !compilation.request.target.is_board() {
+    let hardware = compilation.request.target.hardware();
+    let Some(flashing) = hardware.and_then(|hardware| hardware.flashing.as_ref()) else {
         return Err(Failure::Usage("rtfm.toml gives this device a target that is no board".into()));
-    }
+    };
+    let probe = arguments.probe.as_deref().unwrap_or(flashing.default_probe).to_owned();
     let project = context.project(&compilation)?;
     let built = context.build(&compilation, &project)?;
     let (programmer, next) = match (arguments.drive.clone(), arguments.port.clone()) {
         (Some(drive), _) => (Programmer::Mbed { drive }, "copied; press the board's reset button"),
         (_, Some(port)) => (Programmer::Serial { port }, "programmed; reset the board"),
-        _ => (Programmer::OpenOcd { probe: arguments.probe.clone() }, "programmed, and running"),
+        _ => (Programmer::OpenOcd { probe }, "programmed, and running"),
     };
     toolchain::flash(&built, &file_name(&compilation), compilation.request.target, &programmer)?;
     print(format!("{next}\n"))

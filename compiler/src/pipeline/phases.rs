@@ -134,7 +134,8 @@ fn run_schedule(
     let effects = program.effects();
     let interrupts = interrupts::allocate(program, chip, diagnostics);
     let platform = platform(request, interrupts.as_ref());
-    let analysis = analysis::analyze(program, &effects, platform, diagnostics)?;
+    let timers = chip.map(|chip| &chip.hardware().timers);
+    let analysis = analysis::analyze(program, &effects, platform, timers, diagnostics)?;
     if !is_model {
         schedule::unapplied::check(program, &analysis, diagnostics);
     }

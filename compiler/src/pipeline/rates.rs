@@ -25,7 +25,7 @@ pub(crate) fn find_rates(network: &Network, library: &mut Library<'_>) -> Checke
     // No deadline or rate depends on an effect.
     let effects = ProgramEffects::default();
     let platform = Platform { nvic: None, checks_deadlines: false };
-    let analysis = analysis::analyze(&program, &effects, platform, library.diagnostics)?;
+    let analysis = analysis::analyze(&program, &effects, platform, None, library.diagnostics)?;
     let offsets = least_offsets(&program, &analysis);
     let rate = |site: SiteId| {
         let target = program.sites[site].target;

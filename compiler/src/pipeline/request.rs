@@ -28,7 +28,7 @@ pub struct Request {
     /// The model time after which a run ends.
     pub run_for: Option<Nanos>,
     pub kernel: Kernel,
-    /// For the LPC176x: the timeout. It implies `check_deadlines`.
+    /// For a board: the timeout. It implies `check_deadlines`.
     pub watchdog: Option<Nanos>,
     /// Whether the program writes the records of a [`Trace`](crate::timing::trace::Trace).
     pub trace: bool,

@@ -8,13 +8,14 @@ pub use crate::schedule::analysis::{
     Analysis, Basis, Calls, Delivery, Instance, InstanceId, Level, Load, LockOrder, Locks, Nvic,
     Platform, Priority, Queue, Reach, Route, Running, Stream, Uses,
 };
+use crate::target::MBED;
 
 pub fn analyze(
     program: &Program,
     platform: Platform,
     diagnostics: &mut Diagnostics,
 ) -> Checked<Analysis> {
-    analysis::analyze(program, &effects_of_text(program), platform, diagnostics)
+    analysis::analyze(program, &effects_of_text(program), platform, Some(&MBED.timers), diagnostics)
 }
 
 impl Uses {

@@ -14,9 +14,9 @@ pub use crate::timing::binary::{
 };
 
 // The release knew only the LPC176x.
-pub const EXCEPTION_ENTRY: u64 = MBED.cycle_model.exception_entry();
-pub const EXCEPTION_EXIT: u64 = MBED.cycle_model.exception_exit();
-pub const UNINTERRUPTIBLE: u64 = MBED.cycle_model.uninterruptible();
+pub const EXCEPTION_ENTRY: u64 = MBED.exception_entry();
+pub const EXCEPTION_EXIT: u64 = MBED.exception_exit();
+pub const UNINTERRUPTIBLE: u64 = MBED.uninterruptible();
 const BOOT_ROM: &BootRom = MBED.boot_rom.as_ref().expect("the LPC176x has a boot ROM");
 
 /// Writes the boot checksum into the ELF, and refuses an image that would lock the chip.

@@ -14,7 +14,7 @@ pub const EDGE_VECTOR: &str = SIMULATED.pinout.edge_interrupts[0].name;
 pub const LEDS: [Pin; 4] = SIMULATED.chip.leds;
 
 pub fn rust(pin: Pin) -> String {
-    pin_io::located(pin)
+    pin_io::located(pin, SIMULATED.pinout)
 }
 
 impl NamedPin {

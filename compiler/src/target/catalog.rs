@@ -113,12 +113,19 @@ impl Chip {
             Some(position) if self.stand_in.is_none() => &self.timer_addresses[position..=position],
             _ => self.timer_addresses,
         };
-        addresses[0]..=addresses[addresses.len() - 1] + (self.hardware().timer_bytes - 1)
+        addresses[0]..=addresses[addresses.len() - 1] + (self.hardware().timers.register_bytes - 1)
     }
 
     /// The most urgent level that this value of BASEPRI holds off.
     pub fn level_of(&self, mask: u8) -> Priority {
         self.levels + 1 - u16::from(mask >> self.hardware().priority_shift())
+    }
+}
+
+impl Pinout {
+    /// Whether the kernel knows these pins without being told.
+    pub fn is_built_in(&self) -> bool {
+        self.ports == SIMULATED.pinout.ports
     }
 }
 

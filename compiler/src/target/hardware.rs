@@ -8,6 +8,7 @@ use rtfm_kernel::Pin;
 
 use super::chip::Chip;
 use super::pinout::Pinout;
+use crate::base::time::Nanos;
 use crate::ir::field::{Serial, Setting};
 
 pub(crate) struct Hardware {
@@ -20,8 +21,7 @@ pub(crate) struct Hardware {
     pub has_mpu: bool,
     /// Of the eight in each of the NVIC's priority registers, those that it implements.
     pub priority_bits: u8,
-    /// The size of a timer's block of registers.
-    pub timer_bytes: u32,
+    pub timers: Timers,
     pub pinout: &'static Pinout,
     pub gpio: Gpio,
     /// The kernel's module with its `pac`, and with `io` and `watchdog` where it has those.
@@ -41,16 +41,40 @@ pub(crate) struct Hardware {
     pub cycle_model: &'static CycleModel,
 }
 
-/// How to compile for the processor.
+/// How to compile for the processor, and what an exception costs on it.
 pub(crate) struct Core {
     /// Rust's target.
     pub triple: &'static str,
     /// For the C compiler.
     pub c_flags: &'static [&'static str],
+    /// The most bytes that it stacks for an exception, from an address that is a multiple of eight.
+    pub exception_frame: u32,
+    /// The cycles that stacking them takes, and as many for unstacking.
+    pub stacking_cycles: u64,
 }
 
-pub(super) const CORTEX_M3: Core =
-    Core { triple: "thumbv7m-none-eabi", c_flags: &["-mcpu=cortex-m3"] };
+pub(super) const CORTEX_M3: Core = Core {
+    triple: "thumbv7m-none-eabi",
+    c_flags: &["-mcpu=cortex-m3"],
+    exception_frame: 32,
+    stacking_cycles: 12,
+};
+
+/// What the analyses assume of the timers that the kernel takes. The board file must keep to it.
+pub(crate) struct Timers {
+    /// The size of one's block of registers.
+    pub register_bytes: u32,
+    /// The board file's `TICK_NANOS`.
+    pub tick: Nanos,
+    /// The board file's `ALARM_BITS`. A level can have a timer of its own only if they are 32.
+    pub alarm_bits: u32,
+    /// A whole number of ticks. Only a level whose delays are multiples of it gets its own timer.
+    pub grid: Nanos,
+    /// Two ticks or more: an alarm is rounded up to one, and its interrupt comes on the next.
+    pub alarm_lag_cycles: u64,
+    /// The board file's `LONGEST_SPIN_NANOS`, or more.
+    pub longest_spin: Nanos,
+}
 
 pub(crate) struct Gpio {
     pub is_simulated: bool,
@@ -114,19 +138,22 @@ pub(crate) struct BootRom {
 }
 
 pub(crate) struct Flashing {
-    /// The chip's file in OpenOCD's `target` folder.
-    pub openocd_target: &'static str,
-    pub serial_loader: Option<SerialLoader>,
+    /// Those for a debug probe. The first that is installed is used.
+    pub probe_tools: &'static [FlashTool],
+    /// The probe, unless `--probe` names another.
+    pub default_probe: &'static str,
+    /// For a boot ROM's serial boot loader.
+    pub serial_tool: Option<FlashTool>,
 }
 
-/// The tool for a boot ROM's serial boot loader.
-pub(crate) struct SerialLoader {
-    /// Also the name of its Debian package.
-    pub tool: &'static str,
-    /// Its arguments before the image.
-    pub options: &'static [&'static str],
-    /// Its arguments after the port.
-    pub parameters: &'static [&'static str],
+/// A program that writes an Intel HEX file to flash.
+pub(crate) struct FlashTool {
+    pub name: &'static str,
+    /// What to do if it is missing.
+    pub remedy: &'static str,
+    /// `{image}` stands for the file, and `{probe}` for the probe's name. `{port}` is the serial
+    /// port, and must be a whole argument.
+    pub arguments: &'static [&'static str],
 }
 
 /// The most wait states of an access, by what it reaches. `docs/analysis.md` has the sources.
@@ -147,6 +174,14 @@ impl Hardware {
     /// How far a priority lies from the low end of its register.
     pub fn priority_shift(&self) -> u8 {
         8 - self.priority_bits
+    }
+}
+
+impl Timers {
+    /// An alarm that is further off than this may interrupt early, and is then set again. It is
+    /// exact for half the period of its bits, and for no more than 2^32 ns.
+    pub fn reach(&self) -> Nanos {
+        Nanos((self.tick.0 << (self.alarm_bits - 1)).min(4_000_000_000))
     }
 }
 

@@ -8,10 +8,11 @@ use rtfm_kernel::Pin;
 
 use super::chip::{Chip, Region};
 use super::hardware::{
-    BootRom, CORTEX_M3, CanControllers, CycleModel, EthernetController, Flashing, Gpio, Hardware,
-    SerialLoader, Settings, SpiController, UartSetup, Uarts,
+    BootRom, CORTEX_M3, CanControllers, CycleModel, EthernetController, FlashTool, Flashing, Gpio,
+    Hardware, Settings, SpiController, Timers, UartSetup, Uarts,
 };
 use super::pinout::{Advice, EdgeInterrupt, Pinout, Port, PwmTimer, UartPins};
+use crate::base::time::Nanos;
 use crate::ir::field::{Parity, Serial, Setting};
 
 const INTERRUPTS: &[&str] = &[
@@ -141,7 +142,7 @@ pub(crate) const MBED: Hardware = Hardware {
     core: CORTEX_M3,
     has_mpu: true,
     priority_bits: 5,
-    timer_bytes: 0x1000,
+    timers: TIMERS,
     pinout: &PINOUT,
     gpio: Gpio {
         is_simulated: false,
@@ -170,13 +171,9 @@ pub(crate) const MBED: Hardware = Hardware {
     ethernet: Some(MBED_ETHERNET),
     boot_rom: Some(BootRom { checksum: 0x1C, read_protection: 0x2FC }),
     flashing: Some(Flashing {
-        openocd_target: "lpc17xx",
-        serial_loader: Some(SerialLoader {
-            tool: "lpc21isp",
-            options: &["-verify", "-hex"],
-            // The baud rate, and the crystal in kHz.
-            parameters: &["115200", "12000"],
-        }),
+        probe_tools: &[OPENOCD],
+        default_probe: "cmsis-dap",
+        serial_tool: Some(LPC21ISP),
     }),
     qemu_machine: None,
     cycle_model: &CYCLE_MODEL,
@@ -186,6 +183,7 @@ pub(super) const LPCXPRESSO: Hardware = Hardware {
     chip: &LPC1769,
     target_name: "lpc1769",
     title: "the LPC1769",
+    timers: Timers { tick: Nanos(25), ..TIMERS },
     pinout: &Pinout { board_names: &led_names(LPCXPRESSO_LEDS), ..PINOUT },
     ethernet: Some(LPCXPRESSO_ETHERNET),
     ..MBED
@@ -194,12 +192,12 @@ pub(super) const LPCXPRESSO: Hardware = Hardware {
 pub(super) const PINOUT: Pinout = Pinout {
     chip_name: "LPC1768",
     ports: &[
-        // P0.2 is left out: it is the console.
-        Port { prefix: "P0.", pins: 0x7FFF_8FFB, has_edges: true },
-        Port { prefix: "P1.", pins: 0xFFFF_C713, has_edges: false },
-        Port { prefix: "P2.", pins: 0x0000_3FFF, has_edges: true },
-        Port { prefix: "P3.", pins: 0x0600_0000, has_edges: false },
-        Port { prefix: "P4.", pins: 0x3000_0000, has_edges: false },
+        // P0.2 is left out: it is the console. The pins for I2C and USB have no pull-ups.
+        Port { prefix: "P0.", pins: 0x7FFF_8FFB, pull_ups: !0x7800_0000, has_edges: true },
+        Port { prefix: "P1.", pins: 0xFFFF_C713, pull_ups: u32::MAX, has_edges: false },
+        Port { prefix: "P2.", pins: 0x0000_3FFF, pull_ups: u32::MAX, has_edges: true },
+        Port { prefix: "P3.", pins: 0x0600_0000, pull_ups: u32::MAX, has_edges: false },
+        Port { prefix: "P4.", pins: 0x3000_0000, pull_ups: u32::MAX, has_edges: false },
     ],
     board_names: &led_names(MBED_LEDS),
     adc: &[
@@ -246,6 +244,36 @@ pub(super) const PINOUT: Pinout = Pinout {
         pwm: "P2.0 to P2.5, P1.18, P1.20, P1.21, P1.23, P1.24, P1.26, P3.25 or P3.26",
         edges: "a pin of port 0 or 2",
     },
+};
+
+const TIMERS: Timers = Timers {
+    register_bytes: 0x1000,
+    tick: Nanos(40),
+    alarm_bits: 32,
+    // It suits both chips, so that a program gets the same timers on each.
+    grid: Nanos(200),
+    alarm_lag_cycles: 8,
+    longest_spin: Nanos(600),
+};
+
+const OPENOCD: FlashTool = FlashTool {
+    name: "openocd",
+    remedy: "on Debian, `apt-get install openocd`",
+    arguments: &[
+        "-f",
+        "interface/{probe}.cfg",
+        "-f",
+        "target/lpc17xx.cfg",
+        "-c",
+        "program {image} verify reset exit",
+    ],
+};
+
+const LPC21ISP: FlashTool = FlashTool {
+    name: "lpc21isp",
+    remedy: "on Debian, `apt-get install lpc21isp`",
+    // The last two are the baud rate, and the crystal in kHz.
+    arguments: &["-verify", "-hex", "{image}", "{port}", "115200", "12000"],
 };
 
 const CYCLE_MODEL: CycleModel = CycleModel {

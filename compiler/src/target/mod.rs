@@ -19,7 +19,7 @@ pub(crate) use catalog::{
     pinout_with, spare_pin,
 };
 pub use chip::{Chip, Line, Priority, Region, StandIn};
-pub(crate) use hardware::{BootRom, CycleModel, Flashing, Gpio, Hardware, SerialLoader};
+pub(crate) use hardware::{BootRom, CycleModel, FlashTool, Gpio, Hardware, Timers};
 pub use lpc176x::LPC1768;
 pub(crate) use lpc176x::MBED;
 pub(crate) use pin_calls::{Call, PinCalls};

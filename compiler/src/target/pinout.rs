@@ -1,6 +1,7 @@
 //! The pins of a board: which there are, what they are called, and what each can do.
 
 use rtfm_kernel::Pin;
+use rtfm_kernel::pinout::PinPort;
 
 use crate::ir::field::Route;
 use crate::ir::pins::{Label, PinFunction, PinName};
@@ -29,11 +30,14 @@ pub(crate) struct Pinout {
     pub advice: Advice,
 }
 
+#[derive(PartialEq)]
 pub(crate) struct Port {
     /// A pin's name is this, and the number of its bit.
     pub prefix: &'static str,
     /// A bit for each pin that a program may use.
     pub pins: u32,
+    /// Those that are high as inputs while nothing drives them.
+    pub pull_ups: u32,
     /// Whether their edges can raise an interrupt.
     pub has_edges: bool,
 }
@@ -85,15 +89,37 @@ impl Pinout {
         for (name, pin) in self.board_names {
             words.push(((*name).to_owned(), *pin));
         }
-        for (port, number) in self.ports.iter().zip(0..) {
-            for bit in (0..32).filter(|bit| port.pins >> bit & 1 == 1) {
-                let pin = Pin::at(number, bit);
-                if let Label::Word(word) = PinName::new(&self.name(pin)).label {
-                    words.push((word, pin));
-                }
+        for pin in self.pins() {
+            if let Label::Word(word) = PinName::new(&self.name(pin)).label {
+                words.push((word, pin));
             }
         }
         words
+    }
+
+    pub fn pins(&self) -> impl Iterator<Item = Pin> {
+        self.ports.iter().zip(0..).flat_map(|(port, number)| {
+            let bits = (0..32).filter(|bit| port.pins >> bit & 1 == 1);
+            bits.map(move |bit| Pin::at(number, bit))
+        })
+    }
+
+    /// The ports, as the kernel's simulation and its reports need them.
+    pub fn for_kernel(&self) -> Vec<PinPort> {
+        let describe = |(number, port): (usize, &Port)| {
+            let bits = |has: &dyn Fn(Pin) -> bool| -> u32 {
+                let pins = self.pins().filter(|pin| pin.port() == number && has(*pin));
+                pins.map(|pin| 1 << pin.bit()).sum()
+            };
+            PinPort {
+                prefix: port.prefix,
+                adc: bits(&|pin| self.has_adc(pin)),
+                pwm: bits(&|pin| self.pwm_channel(pin).is_some()),
+                edges: bits(&|pin| self.has_edges(pin)),
+                pull_ups: port.pull_ups & port.pins,
+            }
+        };
+        self.ports.iter().enumerate().map(describe).collect()
     }
 
     pub fn name(&self, pin: Pin) -> String {

@@ -3,20 +3,23 @@
 use std::collections::BTreeSet;
 
 use clap::ValueEnum;
-use rtfm_kernel::Pin;
+use rtfm_kernel::pinout::PinPort;
+use rtfm_kernel::{Pin, simulated};
 
 use super::lpc176x::PINOUT;
 use super::pinout::{EdgeInterrupt, Pinout, Port, PwmTimer};
-use super::{Hardware, SIMULATED, Target, all_hardware, named_pin};
+use super::{Hardware, SIMULATED, Target, Timers, all_hardware, named_pin};
+use crate::base::time::Nanos;
 use crate::ir::pins::PinName;
 
 /// Its ports have letters, with a gap, and it has one LED, a button and several edge interrupts.
 pub(crate) const MADE_UP: Pinout = Pinout {
     ports: &[
-        Port { prefix: "PA", pins: 0xFFFF, has_edges: true },
-        Port { prefix: "PH", pins: 0x0007, has_edges: true },
+        Port { prefix: "PA", pins: 0xFFFF, pull_ups: 0x00FF, has_edges: true },
+        Port { prefix: "PH", pins: 0x0007, pull_ups: u32::MAX, has_edges: true },
     ],
     board_names: &[("LED1", Pin::at(0, 5)), ("BUTTON", Pin::at(0, 13))],
+    adc: &[Pin::at(0, 0), Pin::at(0, 1)],
     pwm: &[
         PwmTimer { name: "TIM2", pins: &[(Pin::at(0, 0), 1), (Pin::at(0, 5), 1)] },
         PwmTimer { name: "TIM3", pins: &[(Pin::at(0, 6), 1)] },
@@ -107,6 +110,54 @@ fn each_controller_has_pins_and_each_board_its_drivers() {
         let waits = [cycle_model.flash_wait, cycle_model.ahb_wait, cycle_model.timer_wait];
         assert!(waits.iter().all(|wait| *wait <= cycle_model.peripheral_wait), "{title}");
     }
+}
+
+#[test]
+fn each_boards_timers_and_core_are_what_the_analyses_can_take() {
+    for Hardware { chip, timers, core, has_mpu, title, .. } in all_hardware() {
+        assert!((16..=32).contains(&timers.alarm_bits), "{title}");
+        assert!(timers.grid.0.is_multiple_of(timers.tick.0), "{title}");
+        assert!(timers.alarm_lag_cycles >= chip.cycles(2 * timers.tick.0), "{title}");
+        // A level's own timer may be set for 20 s ahead, which must be under half its period.
+        assert!(timers.tick.0 << 31 > 20_000_000_000, "{title}");
+        assert!(!has_mpu || core.exception_frame == 32, "{title}: `protect` saves no FPU state");
+    }
+}
+
+#[test]
+fn a_narrow_alarm_reaches_half_its_period() {
+    let narrow = Timers { tick: Nanos(125), alarm_bits: 16, ..SIMULATED.timers };
+    assert_eq!(narrow.reach(), Nanos(4_096_000));
+    assert_eq!(SIMULATED.timers.reach(), Nanos(4_000_000_000));
+}
+
+#[test]
+fn each_flash_tool_is_given_the_image() {
+    for flashing in all_hardware().filter_map(|hardware| hardware.flashing.as_ref()) {
+        assert!(!flashing.probe_tools.is_empty());
+        for tool in flashing.probe_tools.iter().chain(&flashing.serial_tool) {
+            assert!(tool.arguments.iter().any(|own| own.contains("{image}")), "{}", tool.name);
+        }
+        assert!(flashing.serial_tool.iter().all(|tool| tool.arguments.contains(&"{port}")));
+    }
+}
+
+/// The only test that describes ports, since the simulation is one for the whole process.
+#[test]
+fn the_kernel_simulates_the_pins_that_it_is_told_of() {
+    let ports: &'static [PinPort] = MADE_UP.for_kernel().leak();
+    rtfm_kernel::pinout::describe(Box::leak(Box::new(ports)));
+    for pin in MADE_UP.pins() {
+        let is_pulled_up = MADE_UP.ports[pin.port()].pull_ups >> pin.bit() & 1 == 1;
+        assert!(simulated::input(pin) && simulated::watch(pin), "{pin:?}");
+        assert_eq!(simulated::read(pin), is_pulled_up, "{pin:?}");
+        assert_eq!(simulated::analog_input(pin), MADE_UP.has_adc(pin), "{pin:?}");
+        assert_eq!(simulated::pwm_output(pin), MADE_UP.pwm_channel(pin).is_some(), "{pin:?}");
+    }
+    simulated::write_pwm(Pin::at(1, 2), 1);
+    let mut report = String::new();
+    assert!(simulated::report_misuse(&mut |text| report += text));
+    assert!(report.starts_with("fault: `write_pwm` did nothing on PH2, which"), "{report}");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use super::cache::write_if_changed;
 use super::failure::Failure;
-use crate::target::{Flashing, SerialLoader, Target};
+use crate::target::{FlashTool, Target};
 use crate::timing::binary::Image;
 
 const IMAGE_FILE: &str = "image.hex";
@@ -14,7 +14,8 @@ const IMAGE_FILE: &str = "image.hex";
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Programmer {
-    /// Through a debug probe, by the name of its file in OpenOCD's `interface` folder.
+    /// Through a debug probe, by the name that the board's tool has for it: for OpenOCD, that of
+    /// its file in the `interface` folder.
     OpenOcd { probe: String },
     /// Through the boot ROM's serial boot loader.
     Serial { port: PathBuf },
@@ -38,56 +39,58 @@ pub(crate) fn flash(
     match programmer {
         Programmer::Mbed { drive } => copy_to_drive(&image, name, drive),
         Programmer::OpenOcd { probe } => {
-            run("openocd", openocd_arguments(probe, flashing)?, &image)
+            check_probe(probe)?;
+            run_first(flashing.probe_tools, &image, |argument| {
+                argument.replace("{probe}", probe).into()
+            })
         }
         Programmer::Serial { port } => {
-            let Some(loader) = &flashing.serial_loader else {
+            if flashing.serial_tool.is_none() {
                 let message =
                     format!("{} cannot be flashed by a serial port; use --probe", hardware.title);
                 return Err(Failure::Usage(message));
-            };
-            run(loader.tool, serial_arguments(port, loader), &image)
+            }
+            // The tool runs in another folder, and would take a leading dash for an option.
+            let absolute = std::path::absolute(port).ok().filter(|_| cfg!(unix));
+            let port = absolute.as_deref().unwrap_or(port);
+            run_first(flashing.serial_tool.as_slice(), &image, |argument| {
+                if argument == "{port}" { port.into() } else { argument.into() }
+            })
         }
     }
 }
 
-fn openocd_arguments(probe: &str, flashing: &Flashing) -> Result<Vec<OsString>, Failure> {
-    if !probe.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_/".contains(letter)) {
-        let message = format!("`{probe}` is no name of a probe, such as cmsis-dap or jlink");
-        return Err(Failure::Usage(message));
+fn check_probe(probe: &str) -> Result<(), Failure> {
+    if probe.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_/".contains(letter)) {
+        return Ok(());
     }
-    let interface = format!("interface/{probe}.cfg");
-    let target = format!("target/{}.cfg", flashing.openocd_target);
-    let command = format!("program {IMAGE_FILE} verify reset exit");
-    Ok(["-f", &interface, "-f", &target, "-c", &command].map(OsString::from).into())
+    Err(Failure::Usage(format!("`{probe}` is no name of a probe, such as cmsis-dap or jlink")))
 }
 
-fn serial_arguments(port: &Path, loader: &SerialLoader) -> Vec<OsString> {
-    // The tool runs in another folder, and would take a leading dash for an option.
-    let absolute = std::path::absolute(port).ok().filter(|_| cfg!(unix));
-    let mut arguments: Vec<OsString> = loader.options.iter().map(OsString::from).collect();
-    arguments.push(IMAGE_FILE.into());
-    arguments.push(absolute.as_deref().unwrap_or(port).into());
-    arguments.extend(loader.parameters.iter().map(OsString::from));
-    arguments
-}
-
-fn run(tool: &str, arguments: Vec<OsString>, image: &Image) -> Result<(), Failure> {
+/// Runs the first of `tools` that is installed. `fill` puts the probe or the port into an argument.
+fn run_first(
+    tools: &[FlashTool],
+    image: &Image,
+    fill: impl Fn(&str) -> OsString,
+) -> Result<(), Failure> {
     let folder = tempfile::tempdir()
         .map_err(|error| Failure::io("create a folder in", &std::env::temp_dir(), &error))?;
     write_if_changed(&folder.path().join(IMAGE_FILE), image.intel_hex()?.as_bytes())?;
-    match Command::new(tool)
-        .args(arguments)
-        .current_dir(folder.path())
-        .stdout(std::io::stderr())
-        .status()
-    {
-        Ok(status) if status.success() => Ok(()),
-        Ok(_) => Err(Failure::Other(format!("{tool} could not program the board"))),
-        Err(_) => {
-            Err(Failure::Tool(format!("{tool} is missing; on Debian, `apt-get install {tool}`")))
+    let mut missing = Vec::new();
+    for FlashTool { name, remedy, arguments } in tools {
+        let arguments = arguments.iter().map(|own| fill(&own.replace("{image}", IMAGE_FILE)));
+        match Command::new(name)
+            .args(arguments)
+            .current_dir(folder.path())
+            .stdout(std::io::stderr())
+            .status()
+        {
+            Ok(status) if status.success() => return Ok(()),
+            Ok(_) => return Err(Failure::Other(format!("{name} could not program the board"))),
+            Err(_) => missing.push(format!("{name} is missing; {remedy}")),
         }
     }
+    Err(Failure::Tool(missing.join("\n")))
 }
 
 /// At its next reset, the board programs itself with the newest `.bin` file on its drive.

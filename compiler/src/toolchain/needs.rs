@@ -1,6 +1,6 @@
 //! The tools that rtfmc can use, and whether this machine has them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use clap::ValueEnum;
@@ -10,7 +10,7 @@ use super::process::output_of;
 use super::run::check_runnable;
 use super::rust::Toolchain;
 use super::{c, cache};
-use crate::target::{Target, all_hardware};
+use crate::target::{FlashTool, Target, all_hardware};
 
 /// The generated Rust needs it.
 const LEAST_RUST: [u32; 2] = [1, 95];
@@ -38,13 +38,17 @@ fn rust(target: Target) -> Result<String, Failure> {
 }
 
 fn on_path(program: &str, package: &str) -> Result<String, Failure> {
+    find_program(program, &format!("on Debian, `apt-get install {package}`"))
+}
+
+fn find_program(program: &str, remedy: &str) -> Result<String, Failure> {
     let path = std::env::var_os("PATH").unwrap_or_default();
     let name = format!("{program}{}", std::env::consts::EXE_SUFFIX);
     let found =
         std::env::split_paths(&path).map(|folder| folder.join(&name)).find(|file| file.is_file());
-    found.map(|file| file.display().to_string()).ok_or_else(|| {
-        Failure::Tool(format!("`{program}` is missing; on Debian, `apt-get install {package}`"))
-    })
+    found
+        .map(|file| file.display().to_string())
+        .ok_or_else(|| Failure::Tool(format!("`{program}` is missing; {remedy}")))
 }
 
 /// The chips that need each of Rust's targets, as words and as a list.
@@ -59,9 +63,18 @@ static BY_TRIPLE: LazyLock<Vec<(String, Vec<Target>)>> = LazyLock::new(|| {
     by_triple.into_values().map(named).collect()
 });
 
-fn serial_tools() -> BTreeSet<&'static str> {
-    let loaders = all_hardware().filter_map(|own| own.flashing.as_ref()?.serial_loader.as_ref());
-    loaders.map(|loader| loader.tool).collect()
+/// Each tool of any board once, by its purpose and its name.
+fn flash_tools() -> BTreeMap<(&'static str, &'static str), &'static FlashTool> {
+    let mut tools = BTreeMap::new();
+    for flashing in all_hardware().filter_map(|hardware| hardware.flashing.as_ref()) {
+        for tool in flashing.probe_tools {
+            tools.insert(("flashing with a probe", tool.name), tool);
+        }
+        if let Some(tool) = &flashing.serial_tool {
+            tools.insert(("flashing by serial port", tool.name), tool);
+        }
+    }
+    tools
 }
 
 pub fn needs() -> Vec<Need> {
@@ -94,9 +107,9 @@ pub fn needs() -> Vec<Need> {
         c::find_compiler(Qemu).map(|()| version("arm-none-eabi-gcc")),
     );
     add("graphs as SVG", &[], on_path("dot", "graphviz"));
-    add("flashing with a probe", &[], on_path("openocd", "openocd"));
-    for tool in serial_tools() {
-        add("flashing by serial port", &[], on_path(tool, tool));
+    // In reverse, so that the probes come first.
+    for ((purpose, name), tool) in flash_tools().into_iter().rev() {
+        add(purpose, &[], find_program(name, tool.remedy));
     }
     needs
 }

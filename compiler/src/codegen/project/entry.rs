@@ -71,6 +71,8 @@ pub(super) struct App<'a> {
     pub simulates_pins: bool,
     /// The constant for each name that is a word, and its value.
     pub pins: Vec<(String, String)>,
+    /// The descriptions of the ports, if the kernel needs them.
+    pub ports: Vec<String>,
 }
 
 #[derive(Template)]
@@ -195,7 +197,12 @@ impl Emitter<'_> {
     }
 
     pub(super) fn app(&self) -> App<'_> {
-        let words = pinout_of(self.settings.target.chip()).words();
+        let pinout = pinout_of(self.settings.target.chip());
+        let constant = |(word, pin)| (word, pin_io::located(pin, pinout));
+        let is_protected = self.settings.guard.is_some();
+        let simulates_pins = self.analysis.uses.pins && self.settings.target.simulates_pins();
+        let describes_ports = (simulates_pins || is_protected) && !pinout.is_built_in();
+        let ports = if describes_ports { pinout.for_kernel() } else { Vec::new() };
         App {
             name: comment(&self.program.name),
             analysis: self.analysis,
@@ -206,11 +213,12 @@ impl Emitter<'_> {
                 .then_some(crate::codegen::tree::trace::FAULT_RECORDER),
             reset: self.task_call(Program::RESET),
             idle: self.program.idle().map(|idle| self.task_call(idle)),
-            is_protected: self.settings.guard.is_some(),
+            is_protected,
             has_c: self.program.has_c(),
             has_script: self.program.has_script(),
-            simulates_pins: self.analysis.uses.pins && self.settings.target.simulates_pins(),
-            pins: words.into_iter().map(|(word, pin)| (word, pin_io::located(pin))).collect(),
+            simulates_pins,
+            pins: pinout.words().into_iter().map(constant).collect(),
+            ports: ports.iter().map(pin_io::port).collect(),
         }
     }
 

@@ -1,11 +1,13 @@
 //! Prints pins, and what generated code does with them.
 
 use rtfm_kernel::Pin;
+use rtfm_kernel::pinout::PinPort;
 
 use super::printed::Printed;
 use crate::ir::pins::{Label, PinName};
 use crate::ir::tree::PinIo;
 use crate::ir::types::Type;
+use crate::target::Pinout;
 
 pub(super) fn print(operation: &PinIo, ty: &Type, operands: &[Printed]) -> Printed {
     let text = match operation {
@@ -37,13 +39,16 @@ pub(super) fn constant(name: &PinName) -> String {
     format!("const {{ {} }}", named(name))
 }
 
-/// `Pin::new` takes only the pins that the kernel knows.
-pub(crate) fn located(pin: Pin) -> String {
-    let port = pin.port() as u8;
-    let bit = pin.bit() as u8;
-    if Pin::try_new(port, bit).is_none() {
-        return format!("rtfm::Pin::at({port}, {bit})");
-    }
-    let label = Label::Numbers { port, bit };
-    named(&PinName { label, is_inverted: false })
+/// `Pin::new` takes only the pins that are built into the kernel.
+pub(crate) fn located(pin: Pin, pinout: &Pinout) -> String {
+    let constructor = if pinout.is_built_in() { "new" } else { "at" };
+    format!("rtfm::Pin::{constructor}({}, {})", pin.port(), pin.bit())
+}
+
+/// For `pinout::describe`.
+pub(crate) fn port(PinPort { prefix, adc, pwm, edges, pull_ups }: &PinPort) -> String {
+    format!(
+        "pinout::PinPort {{ prefix: {prefix:?}, adc: {adc:#X}, pwm: {pwm:#X}, edges: {edges:#X}, \
+         pull_ups: {pull_ups:#X} }}"
+    )
 }

@@ -9,16 +9,17 @@ use super::delivery::{Basis, Delivery, Queue};
 use super::result::{Analysis, Instance, InstanceId, Level, SHORT_DEADLINE};
 use crate::base::time::Nanos;
 use crate::ir::program::{Program, SendKind, TaskId, TaskKind};
-use crate::target::Kernel;
+use crate::target::{Kernel, Timers};
 
-/// A whole number of ticks on every board. So is each reading of the clock.
-const GRID: u64 = 200;
 const FURTHEST: Nanos = Nanos(10_000_000_000);
 
-pub fn assign(program: &Program, analysis: &mut Analysis) {
+pub fn assign(program: &Program, analysis: &mut Analysis, timers: &Timers) {
     let Some(nvic) = analysis.platform.nvic.filter(|nvic| nvic.kernel == Kernel::Native) else {
         return;
     };
+    if timers.alarm_bits < u32::BITS {
+        return;
+    }
     let is_urgent = |level: &&Level| {
         level.members.iter().all(|id| {
             let Instance { task, deadline, .. } = analysis.instances[*id];
@@ -30,7 +31,10 @@ pub fn assign(program: &Program, analysis: &mut Analysis) {
         analysis.levels.iter().rev().filter(|level| level.timed).filter(is_urgent).filter(
             |level| {
                 holds_one_message(program, analysis, level)
-                    && level.members.iter().all(|id| is_near_and_on_ticks(program, analysis, *id))
+                    && level
+                        .members
+                        .iter()
+                        .all(|id| is_near_and_on_ticks(program, analysis, *id, timers.grid))
             },
         );
     let chosen: Vec<usize> =
@@ -92,7 +96,12 @@ fn holds_one_message(program: &Program, analysis: &Analysis, level: &Level) -> b
     }
 }
 
-fn is_near_and_on_ticks(program: &Program, analysis: &Analysis, id: InstanceId) -> bool {
+fn is_near_and_on_ticks(
+    program: &Program,
+    analysis: &Analysis,
+    id: InstanceId,
+    grid: Nanos,
+) -> bool {
     let own = &analysis.instances[id];
     let is_prompt = |task: TaskId| {
         task == Program::RESET
@@ -107,7 +116,7 @@ fn is_near_and_on_ticks(program: &Program, analysis: &Analysis, id: InstanceId) 
     let mut waiting = vec![id];
     while let Some(instance) = waiting.pop().map(|id| &analysis.instances[id]) {
         let is_on_ticks = |kind: SendKind| match kind {
-            SendKind::Async { after } => after.0.is_multiple_of(GRID),
+            SendKind::Async { after } => after.0.is_multiple_of(grid.0),
             SendKind::Pend => true,
             SendKind::Timer | SendKind::Computed => false,
         };

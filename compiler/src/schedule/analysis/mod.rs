@@ -38,6 +38,7 @@ mod uses;
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::ir::program::{Program, TaskKind};
 use crate::ir::typed_program::ProgramEffects;
+use crate::target::Timers;
 
 pub use arrival_curve::{Load, Stream};
 pub use calls::{Calls, Reach};
@@ -54,6 +55,7 @@ pub(crate) fn analyze(
     program: &Program,
     effects: &ProgramEffects,
     platform: Platform,
+    timers: Option<&Timers>,
     diagnostics: &mut Diagnostics,
 ) -> Checked<Analysis> {
     let mark = diagnostics.mark();
@@ -68,7 +70,9 @@ pub(crate) fn analyze(
     analysis.locks.order_and_merge(program, &analysis.calls, diagnostics);
     let circulating = loads::derive(program, &mut analysis, &cycles, diagnostics);
     queues::size(program, &mut analysis, &cycles, &circulating, diagnostics);
-    alarms::assign(program, &mut analysis);
+    if let Some(timers) = timers {
+        alarms::assign(program, &mut analysis, timers);
+    }
     Ok(analysis)
 }
 

@@ -6,7 +6,7 @@ use rtfm_kernel::mark::Mark;
 use super::cost::Cost;
 use super::elf::Annotation;
 use super::instruction::{Instruction, Special};
-use super::interpreter::{Interpreter, MAX_NESTING, SPIN_NANOS};
+use super::interpreter::{Interpreter, MAX_NESTING};
 use super::path::Path;
 use super::regions::{MASKED, RegionKind};
 use super::value::Value;
@@ -118,7 +118,8 @@ impl Interpreter<'_> {
             Cost::unknown(self.missing_bound(address, "the time for `busy_us` is not a constant"));
         match path.state.get(1).number() {
             Some(high) if low < u32::MAX - 0xFFFF => {
-                let nanos = (u64::from(high) << 32 | u64::from(low)).saturating_add(2 * SPIN_NANOS);
+                let nanos = (u64::from(high) << 32 | u64::from(low))
+                    .saturating_add(2 * self.binary.spin_nanos());
                 path.regions().add(&Cost::of(self.binary.chip.cycles(nanos)));
             }
             _ => path.regions().add(&spinning),

@@ -6,7 +6,6 @@ use rtfm_kernel::mark::Mark;
 
 use super::cost::{MissingBound, Times};
 use super::elf::Binary;
-use super::interpreter::SPIN_NANOS;
 use super::stack::Stack;
 use crate::base::diagnostics::Diagnostic;
 use crate::schedule::interrupts::Handler;
@@ -42,6 +41,10 @@ impl Bounds {
 
     /// Cycles that each exception takes from a `busy_us` that it interrupts.
     pub fn spin_cycles(&self) -> u64 {
-        if self.binary.has_mark(Mark::Spend) { self.binary.chip.cycles(SPIN_NANOS) } else { 0 }
+        if self.binary.has_mark(Mark::Spend) {
+            self.binary.chip.cycles(self.binary.spin_nanos())
+        } else {
+            0
+        }
     }
 }

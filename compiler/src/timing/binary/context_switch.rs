@@ -6,15 +6,14 @@ use rtfm_kernel::Request;
 use super::cost::Cost;
 use super::interpreter::{ActiveStack, Interpreter};
 use super::path::{Path, Paths};
-use super::stack::EXCEPTION_FRAME;
 use super::state::AbstractState;
 use super::value::{Provenance, Value};
 use crate::schedule::protect::Need;
 
-/// On the kernel's stack: `rtfm_contain`'s registers, and the handler's frame with its own two.
-const KERNEL_BYTES: u32 = 56 + EXCEPTION_FRAME + 8;
-/// On a task's: an exception's frame, and the word that may align it.
-const TASK_BYTES: u32 = EXCEPTION_FRAME + 4;
+/// On the kernel's stack, besides an exception's frame: `rtfm_contain`'s registers, and the handler's two.
+const KERNEL_BYTES: u32 = 56 + 8;
+/// On a task's, besides that frame: the word that may align it.
+const TASK_BYTES: u32 = 4;
 const JOB_BYTES: u32 = 64;
 /// No task comes back from these.
 const LAST_REQUESTS: [u32; 2] = [Request::Exit as u32, Request::Panic as u32];
@@ -49,7 +48,8 @@ impl Interpreter<'_> {
 
     pub fn note_task_depth(&mut self, depth: u32) {
         if let ActiveStack::Task { job, base, .. } = self.active_stack {
-            let bytes = (i64::from(depth) - base) as u32 + TASK_BYTES;
+            let bytes =
+                (i64::from(depth) - base) as u32 + self.binary.exception_frame() + TASK_BYTES;
             self.findings.note_need(job, Need { bytes, is_bounded: true });
         }
     }
@@ -63,7 +63,7 @@ impl Interpreter<'_> {
         };
         path.spent += self.switch_costs.run;
         let instance = path.regions().job();
-        let kernel = self.kernel_depth(depth) + KERNEL_BYTES;
+        let kernel = self.kernel_depth(depth) + self.binary.exception_frame() + KERNEL_BYTES;
         let stack =
             ActiveStack::Task { job: instance, base: i64::from(depth) - i64::from(packet), kernel };
         let outer_stack = std::mem::replace(&mut self.active_stack, stack);

@@ -10,31 +10,29 @@ use super::elf::Binary;
 use super::instruction::{Calculation, Instruction, Operation, Transfer};
 use super::state::AbstractState;
 use super::value::{Provenance, Value};
-use crate::target::CycleModel;
+use crate::target::{CycleModel, Hardware};
 
 /// Of the pipeline, after a branch.
 const REFILL: u64 = 3;
 /// How far the core fetches ahead.
 const PREFETCH_BYTES: u32 = 12;
-/// Of the eight registers at an exception's entry, and their unstacking at its end.
-const STACKING: u64 = 12;
 /// Doing again what interrupted code had begun: a division, or an exclusive store.
 const RESTART: u64 = 24;
 
-impl CycleModel {
+impl Hardware {
     /// Stacking, the vector's fetch from flash, and the handler's first line.
     pub(crate) const fn exception_entry(&self) -> u64 {
-        STACKING + 2 * self.flash_wait
+        self.core.stacking_cycles + 2 * self.cycle_model.flash_wait
     }
 
     /// Unstacking, a line of the interrupted code, and its restart.
     pub(crate) const fn exception_exit(&self) -> u64 {
-        STACKING + 2 * self.flash_wait + RESTART
+        self.core.stacking_cycles + 2 * self.cycle_model.flash_wait + RESTART
     }
 
     /// An exception cannot start in the middle of a bus access, or of another's entry.
     pub(crate) const fn uninterruptible(&self) -> u64 {
-        let access = self.peripheral_wait + REFILL + 1;
+        let access = self.cycle_model.peripheral_wait + REFILL + 1;
         if access > self.exception_entry() { access } else { self.exception_entry() }
     }
 }
@@ -52,6 +50,15 @@ pub enum Memory {
 impl Binary {
     pub(super) fn cycle_model(&self) -> &'static CycleModel {
         self.chip.hardware().cycle_model
+    }
+
+    pub(super) fn exception_frame(&self) -> u32 {
+        self.chip.hardware().core.exception_frame
+    }
+
+    /// A `busy_us` can run over by two iterations of its loop, each of this length.
+    pub(super) fn spin_nanos(&self) -> u64 {
+        self.chip.hardware().timers.longest_spin.0
     }
 
     pub(super) fn memory_at(&self, address: Value) -> Memory {

@@ -11,7 +11,7 @@ use super::interpreter::{Goal, Interpreter};
 use super::path::Path;
 use super::places::Places;
 use super::refutations::Refutations;
-use super::stack::{self, EXCEPTION_FRAME, Layer, Stack};
+use super::stack::{self, Layer, Stack};
 use super::state::AbstractState;
 use super::value::Value;
 use super::{promises, switch_costs};
@@ -207,7 +207,7 @@ impl Firmware<'_> {
     fn deepest_stack(&self, thread: &Findings, exceptions: &[Exception], binary: &Binary) -> Stack {
         let handlers: Vec<_> =
             exceptions.iter().map(|exception| (exception.priority, &exception.findings)).collect();
-        let nest = stack::deepest(thread, &handlers);
+        let nest = stack::deepest(thread, &handlers, binary.exception_frame());
         let mut chain = Vec::new();
         for depth in nest.layers {
             let is_thread = chain.is_empty();
@@ -216,7 +216,7 @@ impl Firmware<'_> {
                 None if is_thread => "Reset or Idle",
                 None => "an interrupt",
             };
-            let frame = if is_thread { 0 } else { EXCEPTION_FRAME };
+            let frame = if is_thread { 0 } else { binary.exception_frame() };
             let calls = describe_calls(depth, binary);
             chain.push(Layer { task: task.to_owned(), bytes: depth.bytes + frame, calls });
         }

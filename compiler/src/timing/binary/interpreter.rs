@@ -53,8 +53,6 @@ use super::value::Value;
 /// all of it is.
 pub const MAX_STEPS: u64 = 30_000_000;
 pub const MAX_NESTING: usize = 200;
-/// A `busy_us` can run over by two iterations of its loop.
-pub const SPIN_NANOS: u64 = 600;
 
 /// What is to be bounded. Where that is only the stack, long loops are not unrolled.
 #[derive(Clone, Copy, PartialEq, Eq)]

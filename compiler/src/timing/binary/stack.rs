@@ -24,9 +24,6 @@ use super::findings::{Depth, Findings};
 use crate::base::diagnostics::{Code, Diagnostic};
 use crate::schedule::analysis::Priority;
 
-/// Eight registers, at an address that is a multiple of eight.
-pub const EXCEPTION_FRAME: u32 = 32;
-
 #[derive(Clone, Default)]
 pub struct Nest<'a> {
     pub bytes: u32,
@@ -35,13 +32,17 @@ pub struct Nest<'a> {
 }
 
 /// `handlers` are with their hardware priorities, counted from 1. `thread` is below all.
-pub fn deepest<'a>(thread: &'a Findings, handlers: &[(Priority, &'a Findings)]) -> Nest<'a> {
+pub fn deepest<'a>(
+    thread: &'a Findings,
+    handlers: &[(Priority, &'a Findings)],
+    exception_frame: u32,
+) -> Nest<'a> {
     // For each priority, the worst that a handler of just that priority can begin.
     let mut from: BTreeMap<Priority, Nest<'a>> = BTreeMap::new();
     let mut ordered = handlers.to_vec();
     ordered.sort_by_key(|(priority, _)| std::cmp::Reverse(*priority));
     for (priority, findings) in ordered.into_iter().chain([(0, thread)]) {
-        let frame = if priority == 0 { 0 } else { EXCEPTION_FRAME };
+        let frame = if priority == 0 { 0 } else { exception_frame };
         let shallow = (0, const { &Depth { bytes: 0, job: None, calls: Vec::new() } });
         for (ceiling, depth) in
             findings.depths.iter().map(|(ceiling, depth)| (*ceiling, depth)).chain([shallow])

@@ -53,7 +53,7 @@ impl Binary {
             return SwitchCosts::default();
         }
         // Each way has an entry, and a return that takes as long.
-        let entry = self.cycle_model().exception_entry();
+        let entry = self.chip.hardware().exception_entry();
         let exception = |vector| 2 * entry + self.price(self.handler_of(vector));
         let call = exception(VECTORS[0]);
         let fault = exception(VECTORS[1]);

@@ -19,23 +19,18 @@ use crate::base::time::Nanos;
 use crate::ir::program::{Program, SendKind};
 use crate::schedule::analysis::{Analysis, Delivery, InstanceId, Load, Priority, Queue, Stream};
 use crate::schedule::interrupts::{Handler, Role};
-use crate::target::Chip;
-use crate::target::CycleModel;
+use crate::target::{Chip, Hardware};
 use crate::timing::binary::{Bounds, Cost, Times};
 
 const KERNEL: &str = "the kernel";
-/// An alarm is rounded up to a tick, and its interrupt comes on the tick after that.
-const ALARM_CYCLES: u64 = 8;
 /// A level's own timer is started this much after the one before it.
 const START_LAG_CYCLES: u64 = 16;
-/// An alarm further off than 2^32 ns is only roughly right, and must be set again.
-const FAR_ALARM: Nanos = Nanos(4_000_000_000);
 
 struct Costs<'a> {
     program: &'a Program,
     analysis: &'a Analysis,
     chip: &'a Chip,
-    cycle_model: &'a CycleModel,
+    hardware: &'a Hardware,
     bounds: &'a Bounds,
 }
 
@@ -62,8 +57,8 @@ pub fn fill(
     chip: &Chip,
     bounds: &Bounds,
 ) {
-    let cycle_model = chip.hardware().cycle_model;
-    let costs = Costs { program, analysis, chip, cycle_model, bounds };
+    let hardware = chip.hardware();
+    let costs = Costs { program, analysis, chip, hardware, bounds };
     let mut kernel = Vec::new();
     for (index, unit) in units.iter_mut().enumerate() {
         if unit.instances.is_empty() {
@@ -181,7 +176,7 @@ impl Costs<'_> {
             unit.sections = self.sections(None, &self.bounds.thread, None);
         }
         let cycles =
-            self.cycle_model.uninterruptible() + self.bounds.binary.switch_prices().longest_handler;
+            self.hardware.uninterruptible() + self.bounds.binary.switch_prices().longest_handler;
         unit.sections.push(Section { ceiling: Priority::MAX, length: Ok(self.chip.time(cycles)) });
         unit
     }
@@ -235,8 +230,8 @@ impl Costs<'_> {
     fn interrupt(&self, times: &Times) -> Cost {
         total([
             Cost::of(
-                self.cycle_model.exception_entry()
-                    + self.cycle_model.exception_exit()
+                self.hardware.exception_entry()
+                    + self.hardware.exception_exit()
                     + self.bounds.spin_cycles(),
             ),
             times.handler.clone(),
@@ -262,23 +257,24 @@ impl Costs<'_> {
         };
         let Some((handler, times)) = runner else { return Default::default() };
         let lead = total([
-            Cost::of(self.cycle_model.exception_entry()),
+            Cost::of(self.hardware.exception_entry()),
             times.leads.get(&self.id(id)).cloned().unwrap_or_default(),
         ]);
         let mut tail = total([self.interrupt(times), times.turn.clone()]);
         tail.cycles = tail.cycles.saturating_sub(lead.cycles);
         let timer = self.timer_for(handler).unwrap_or_default();
+        let alarm_lag = self.hardware.timers.alarm_lag_cycles;
         match handler.role {
             // An emulator's timer can ask for the interrupt again after a late sender has.
             Role::Alarm(position) => (
-                total([lead, Cost::of(ALARM_CYCLES + START_LAG_CYCLES * (position as u64 + 1))]),
+                total([lead, Cost::of(alarm_lag + START_LAG_CYCLES * (position as u64 + 1))]),
                 total([
                     tail,
                     repeated(&self.interrupt(times), self.chip.stand_in.is_some().into()),
                 ]),
             ),
             _ if instance.is_timed => {
-                (total([lead, Cost::of(ALARM_CYCLES), timer.clone()]), total([tail, timer]))
+                (total([lead, Cost::of(alarm_lag), timer.clone()]), total([tail, timer]))
             }
             _ => (lead, total([tail, timer])),
         }
@@ -378,7 +374,11 @@ impl Costs<'_> {
                 self.analysis.dispatched_levels().filter(|level| level.timed).count() as u64;
             let load = Load {
                 once: lower,
-                streams: vec![Stream { period: FAR_ALARM, burst: 1, jitter: Nanos::ZERO }],
+                streams: vec![Stream {
+                    period: self.hardware.timers.reach(),
+                    burst: 1,
+                    jitter: Nanos::ZERO,
+                }],
                 ..Load::default()
             };
             units.push(self.work(
