@@ -149,7 +149,8 @@ pub fn check_model(
             };
             let observers = Observers { starter, ..Observers::default() };
             let found_before = library.diagnostics.count();
-            let _ = distribution::select(&file, part, find_rates, library).and_then(|selection| {
+            let selected = distribution::select_in_place(&file, part, find_rates, library);
+            let _ = selected.and_then(|selection| {
                 analyse(&Selection { is_whole_system, ..selection }, observers, request, library)
             });
             library.diagnostics.drop_repeats(found_before);

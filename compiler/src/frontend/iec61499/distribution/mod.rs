@@ -19,8 +19,8 @@ use std::rc::Rc;
 
 pub use homes::used_devices;
 pub(crate) use rates::{FindRates, Rates, WireRate};
-pub(crate) use select::select;
 pub use select::selections;
+pub(crate) use select::{select, select_in_place};
 pub(super) use unused::check_unused_network;
 
 use super::read::model::{Definition, TypeFile};

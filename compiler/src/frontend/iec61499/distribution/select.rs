@@ -30,7 +30,22 @@ pub fn selections(system: &System) -> Vec<Options> {
         .collect()
 }
 
+/// An application gets a type of its own, which holds a copy of its network.
 pub(crate) fn select(
+    file: &Rc<TypeFile>,
+    options: &Options,
+    find_rates: FindRates,
+    library: &mut Library<'_>,
+) -> Checked<Selection> {
+    let mut selection = select_in_place(file, options, find_rates, library)?;
+    if let Some(network) = selection.root.application() {
+        selection.root = drawn(&selection.root.name, network.clone());
+    }
+    Ok(selection)
+}
+
+/// An application stays in its system. That is enough for a network that is not kept.
+pub(crate) fn select_in_place(
     file: &Rc<TypeFile>,
     options: &Options,
     find_rates: FindRates,
@@ -88,7 +103,7 @@ pub(crate) fn select(
     let devices: Vec<&Device> = used_devices(system).collect();
     let whole = match (&devices[..], &system.applications[..]) {
         ([only], _) => device(only, None, system, find_rates, library)?,
-        ([], [(name, network)]) => part(drawn(name, network.clone())),
+        ([], [(name, _)]) => part(Instance::of_application(name, file)),
         ([], []) => {
             let message = format!("`{}` has no application", file.name);
             return refuse(message, None, system, file, library);
@@ -139,7 +154,7 @@ fn refuse<T>(
 fn application(
     system: &System,
     path: &str,
-    file: &TypeFile,
+    file: &Rc<TypeFile>,
     library: &mut Library<'_>,
 ) -> Checked<Instance> {
     let mut names = path.split('.');
@@ -148,7 +163,7 @@ fn application(
         .applications
         .iter()
         .find(|(name, _)| name.is(first))
-        .map(|(name, network)| drawn(name, network.clone()))
+        .map(|(name, _)| Instance::of_application(name, file))
     else {
         return refuse(
             format!("there is no application `{first}`"),
@@ -165,10 +180,9 @@ fn application(
                 library.find(ty, BLOCK_FILES).unwrap_or_else(|| Err(library.missing_type(ty)))?
             }
         };
-        let inside = if let Some(Body::SubApplication(network)) = outer.body() {
-            &network.instances[..]
-        } else {
-            &[]
+        let inside = match (current.application(), outer.body()) {
+            (Some(network), _) | (_, Some(Body::SubApplication(network))) => &network.instances[..],
+            _ => &[],
         };
         let Some(inner) = inside.iter().find(|instance| instance.name.is(name)) else {
             let error = Diagnostic::new(

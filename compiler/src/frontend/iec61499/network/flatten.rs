@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::selection::without_ports;
 use super::variants::{Texts, variant};
 use super::wiring::{Wiring, data_port};
 use super::{MAX_DEPTH, MAX_INSTANCES, Network, Node, NodeId, Selection};
@@ -50,7 +51,9 @@ impl Flattening<'_, '_> {
         for (port, value) in &instance.parameters {
             texts.entry(port.key()).or_insert_with(|| value.clone());
         }
+        let application = instance.application();
         let file = match &instance.ty {
+            _ if application.is_some() => without_ports(name, model::Network::default()),
             InstanceType::Given(file)
                 if self.library.lacks_behaviour(file)
                     && let Some(built_in) = self.library.built_in(&file.name.text) =>
@@ -115,7 +118,7 @@ impl Flattening<'_, '_> {
             file.body().filter(|_| self.network.nodes[id].kind.is_network())
         {
             self.around.push(Rc::clone(&file));
-            self.fill(id, inner, &texts);
+            self.fill(id, application.unwrap_or(inner), &texts);
             self.around.pop();
         }
         Ok(id)

@@ -48,11 +48,13 @@ impl Selection {
 }
 
 pub fn drawn(name: &Name, network: Network) -> Instance {
-    let file = TypeFile::new(
-        name.clone(),
-        Definition::Block(Interface::default(), Body::SubApplication(network)),
-    );
-    Instance::new(name.clone(), InstanceType::Given(Rc::new(file)))
+    Instance::new(name.clone(), InstanceType::Given(without_ports(name, network)))
+}
+
+/// A type of sub-application that has only `network`.
+pub(super) fn without_ports(name: &Name, network: Network) -> Rc<TypeFile> {
+    let definition = Definition::Block(Interface::default(), Body::SubApplication(network));
+    Rc::new(TypeFile::new(name.clone(), definition))
 }
 
 /// An instance of each type, with nothing between them. There must be at least one.
@@ -71,6 +73,19 @@ pub fn side_by_side(types: &[Rc<TypeFile>]) -> Selection {
 }
 
 impl Instance {
+    /// The application `name` of the system in `file`, without a copy of its network.
+    pub(crate) fn of_application(name: &Name, file: &Rc<TypeFile>) -> Self {
+        Self::new(name.clone(), InstanceType::Given(Rc::clone(file)))
+    }
+
+    /// Its network, if it is from [`Self::of_application`].
+    pub(crate) fn application(&self) -> Option<&Network> {
+        let InstanceType::Given(file) = &self.ty else { return None };
+        let Definition::System(system) = &file.definition else { return None };
+        let (_, network) = system.applications.iter().find(|(name, _)| *name == self.name)?;
+        Some(network)
+    }
+
     /// Its network, if it is a sub-application that is drawn in place.
     pub(crate) fn drawn_network(&self) -> Option<&Network> {
         if let InstanceType::Given(file) = &self.ty
