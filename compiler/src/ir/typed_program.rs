@@ -189,7 +189,7 @@ impl TypedProgram {
         }
         for (resource, storage) in &self.storage {
             self.graph.resources[*resource].data = Some(Data {
-                binding: storage.binding.clone(),
+                binding: storage.binding.to_string(),
                 rust_type: Rust::default(),
                 initial: Rust::default(),
             });

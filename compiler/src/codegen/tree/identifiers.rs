@@ -16,7 +16,7 @@ pub(crate) fn in_use(program: &TypedProgram) -> HashSet<String> {
     for body in program.bodies.values() {
         add_locals(body, &mut found);
     }
-    found.extend(program.storage.values().map(|storage| storage.binding.clone()));
+    found.extend(program.storage.values().map(|storage| storage.binding.to_string()));
     found
 }
 

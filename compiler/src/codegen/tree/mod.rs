@@ -70,7 +70,7 @@ pub(crate) fn print(typed: TypedProgram) -> Program {
     }
     for (resource, storage) in storage {
         graph.resources[resource].data = Some(Data {
-            binding: storage.binding,
+            binding: storage.binding.into(),
             rust_type: storage.initial.ty.rust().into(),
             initial: expressions::print(&storage.initial).into(),
         });

@@ -81,7 +81,7 @@ impl<'a> ProgramSubject<'a> {
             Some(data) => {
                 let written = data.rust_type.text.trim();
                 if let Some(ty) = primitive(written) {
-                    let form = Form::Referent(data.binding.clone());
+                    let form = Form::Referent(data.binding.as_str().into());
                     return Ok((resource, Expression { ty: ty.into(), form }, ty));
                 }
                 format!("`{written}`")

@@ -1,7 +1,7 @@
 //! Making expressions, and looking inside them.
 
 use super::conversion::Conversion;
-use super::node::{Block, Expression, Form, Statement};
+use super::node::{Block, Expression, Form, Identifier, Statement};
 use super::opaque::Opaque;
 use super::operation::Operation;
 use super::pin_io::PinIo;
@@ -19,19 +19,16 @@ impl Expression {
         Self::constant(Type::BOOL, Value::Int(value.into()))
     }
 
-    pub fn variable(ty: impl Into<Type>, identifier: impl Into<String>) -> Self {
+    pub fn variable(ty: impl Into<Type>, identifier: impl Into<Identifier>) -> Self {
         Self { ty: ty.into(), form: Form::Variable(identifier.into()) }
     }
 
-    pub fn state(ty: impl Into<Type>, identifier: impl Into<String>) -> Self {
+    pub fn state(ty: impl Into<Type>, identifier: impl Into<Identifier>) -> Self {
         Self { ty: ty.into(), form: Form::State(identifier.into()) }
     }
 
-    pub fn field(self, ty: impl Into<Type>, identifier: impl Into<String>) -> Self {
-        Self {
-            ty: ty.into(),
-            form: Form::Field(Box::new(self), identifier.into().into_boxed_str()),
-        }
+    pub fn field(self, ty: impl Into<Type>, identifier: impl Into<Identifier>) -> Self {
+        Self { ty: ty.into(), form: Form::Field(Box::new(self), identifier.into()) }
     }
 
     pub fn element(self, ty: impl Into<Type>, position: Self) -> Self {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::function_block::FunctionBlock;
 use super::monitor::MonitorItem;
-use super::node::Expression;
+use super::node::{Expression, Identifier};
 use super::opaque::Opaque;
 use super::origin::Origin;
 use super::procedure::Procedure;
@@ -77,6 +77,6 @@ impl Item {
 #[derive(Clone, Debug)]
 pub(crate) struct Storage {
     /// The identifier by which a claim's body names it.
-    pub binding: String,
+    pub binding: Identifier,
     pub initial: Expression,
 }

@@ -6,6 +6,8 @@
 
 use std::ops::RangeInclusive;
 
+use ecow::EcoString;
+
 use super::embedded::DynamicSend;
 use super::fault::Fault;
 use super::opaque::Opaque;
@@ -17,6 +19,9 @@ use crate::base::time::Nanos;
 use crate::ir::program::{FaultId, FunctionId, MemoryId, Repeat, ResourceId, SiteId};
 use crate::ir::types::Type;
 use crate::ir::value::Value;
+
+/// Of a variable or a field. One of up to 15 bytes, as most are, needs no allocation.
+pub(crate) type Identifier = EcoString;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {
@@ -31,12 +36,12 @@ const _: () = assert!(size_of::<Expression>() <= 64 && size_of::<Statement>() <=
 pub(crate) enum Form {
     Constant(Value),
     /// A local variable, a parameter, or the data of an open claim, by its identifier.
-    Variable(String),
+    Variable(Identifier),
     /// The variable that a parameter refers to. No other name stands for it meanwhile.
-    Referent(String),
+    Referent(Identifier),
     /// A variable of the function block whose method is running.
-    State(String),
-    Field(Box<Expression>, Box<str>),
+    State(Identifier),
+    Field(Box<Expression>, Identifier),
     /// An array and a position in it, which counts from 0 and is in range.
     Element(Box<[Expression; 2]>),
     Operation(Box<Operation>, Box<[Expression]>),

@@ -37,7 +37,7 @@ impl Lowering<'_, '_> {
                 .entry((&node.kind.file.name.text, fields))
                 .or_insert_with_key(|(owner, fields)| self.declare_store_type(owner, fields));
             let storage = Storage {
-                binding: network.store_binding(id),
+                binding: network.store_binding(id).into(),
                 initial: Expression::operation(ty.clone(), Access::Struct, initials),
             };
             let name = format!("{} (data)", node.title());

@@ -90,7 +90,7 @@ impl Checker<'_> {
             let identifier = self.temporary("result");
             let initial = Expression::constant(ty.clone(), initial);
             statements.push(Statement::bind_mutable(&identifier, initial));
-            let result = Symbol::new(&source.name.text, Form::Variable(identifier), ty);
+            let result = Symbol::new(&source.name.text, Form::Variable(identifier.into()), ty);
             self.result = Some(result.expression());
             self.declare(&source.name, result);
         }
@@ -131,12 +131,13 @@ impl Checker<'_> {
             };
             let name = &declaration.name.text;
             let identifier = self.temporary(name);
-            let mut symbol = Symbol::new(name, Form::Variable(identifier.clone()), ty.clone());
+            let mut symbol =
+                Symbol::new(name, Form::Variable(identifier.as_str().into()), ty.clone());
             if declaration.section == Section::Constant {
                 symbol.constant = Some(initial);
             } else if let Some(role) = declaration.section.role() {
                 if role != Role::Input {
-                    symbol.form = Form::Referent(identifier.clone());
+                    symbol.form = Form::Referent(identifier.as_str().into());
                 }
                 parameters.push((identifier, Parameter { name: name.clone(), role, ty, initial }));
             } else {

@@ -84,7 +84,7 @@ impl<'a> Draft<'a> {
 
     fn symbol(&mut self, name: &str, ty: Type) -> Symbol {
         let spelling = if name.is_empty() { "result" } else { name };
-        Symbol::new(name, Form::State(self.variable_names.fresh(Case::Snake, spelling)), ty)
+        Symbol::new(name, Form::State(self.variable_names.fresh(Case::Snake, spelling).into()), ty)
     }
 
     pub fn declare_ports(&mut self, specialisation: &Specialisation, string_capacity: u16) {
