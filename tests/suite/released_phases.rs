@@ -5,10 +5,12 @@
 use rtfmc::analysis::{Platform, analyze};
 use rtfmc::diagnostics::Diagnostics;
 use rtfmc::emit::{Project, Settings, emit};
+use rtfmc::field::Place;
 use rtfmc::iec61499::library::Library;
 use rtfmc::iec61499::{self, network};
 use rtfmc::peripherals::Peripherals;
-use rtfmc::program::Program;
+use rtfmc::pins::NamedPin;
+use rtfmc::program::{MemoryKind, Program};
 use rtfmc::script::{CoreSubject, Script, end_after};
 use rtfmc::source::{Disk, Sources};
 use rtfmc::target::Target;
@@ -85,4 +87,52 @@ fn a_model_goes_through_them() {
     let whole = folder.rtfmc("run $/models/blinker --virtual --for 1200ms").succeeds();
     assert!(whole.out.contains("lamp = TRUE"));
     assert_eq!(output_of(&project, &folder), whole.out);
+}
+
+#[test]
+fn pins_come_out_as_rust_and_go_back_in() {
+    let folder = core("Reset { }").with(
+        "rtfm.toml",
+        "[io]\nperiod = '10ms'\n[io.variables]\n\
+        lamp = { type = 'BOOL', output = '!led2' }\nswitch = { type = 'BOOL', input = 'P0_4' }\n",
+    );
+    let mut sources = Sources::new(Disk);
+    let mut diagnostics = Diagnostics::default();
+    let expected = ["rtfm::LED2.inverted()", "rtfm::Pin::new(0, 4)"];
+    let granted = |program: &Program| -> Vec<NamedPin> {
+        let pins = program.memories.values().filter_map(|memory| match &memory.kind {
+            MemoryKind::Pin(named) => Some(named.clone()),
+            _ => None,
+        });
+        pins.collect()
+    };
+    let rust = |pins: Vec<NamedPin>| pins.into_iter().map(|named| named.rust).collect::<Vec<_>>();
+
+    let input = folder.path("m.core");
+    let whole =
+        rtfmc::compile(&input, &Default::default(), &mut sources, &mut diagnostics).unwrap();
+    assert_eq!(rust(granted(&whole.program)), expected);
+
+    let settings = rtfmc::settings::Settings::read(
+        input.parent().unwrap(),
+        &[],
+        &mut sources,
+        &mut diagnostics,
+    );
+    let io = settings.unwrap().io.whole.unwrap();
+    let Place::Pin(lamp) = &io.variables[0].place else { panic!("{io:?}") };
+    assert_eq!(lamp.rust, expected[0]);
+    assert!(lamp.pin.is_inverted());
+    assert_eq!(lamp.pin.index(), rtfmc::pins::LEDS[1].index());
+    let users: Vec<&str> = io.pins().iter().map(|(_, user, _)| user.text.as_str()).collect();
+    assert_eq!(users, ["lamp", "switch"]);
+
+    let file = sources.load(&input).unwrap();
+    let (mut program, mut peripherals) =
+        rtfmc::rtfm_core::compile(file, Some(io), None, &mut sources, &mut diagnostics).unwrap();
+    peripherals.add_tasks(&mut program, None, &mut diagnostics);
+    assert_eq!(rust(granted(&program)), expected);
+    let mut code = String::new();
+    program.each_rust(|piece| code += &piece.text);
+    assert!(expected.iter().all(|pin| code.contains(pin)), "{code}");
 }

@@ -13,6 +13,7 @@ use crate::base::source::{Sources, has_extension};
 use crate::frontend::iec61499::read::model::{Body, TypeFile};
 use crate::frontend::iec61499::types::library::{BLOCK_FILES, Library};
 use crate::pipeline::check::{self, Inputs};
+use crate::pipeline::model::read_library;
 use crate::pipeline::request::Request;
 use crate::toolchain::{self, Failure};
 
@@ -45,12 +46,7 @@ pub fn tally(arguments: &Tally, context: &mut Context) -> Outcome {
     context.after(Ok::<(), Failure>(()))?;
     let mut counts = Counts::default();
     for (root, files) in &inputs.models {
-        let opened = Library::of_folder(
-            root,
-            &request.model,
-            &mut context.sources,
-            &mut context.diagnostics,
-        );
+        let opened = read_library(root, &request, &mut context.sources, &mut context.diagnostics);
         let Ok(mut library) = opened else { return context.after(Err(Failure::Model)) };
         let passed = check_types(files, &request, &mut library, &mut counts);
         for batch in passed.chunks(BATCH) {
@@ -116,7 +112,7 @@ fn compile(
     counts: &mut Counts,
 ) -> Result<(), Failure> {
     let mut diagnostics = Diagnostics::default();
-    let mut library = Library::of_folder(root, &request.model, sources, &mut diagnostics)?;
+    let mut library = read_library(root, request, sources, &mut diagnostics)?;
     let types: Vec<Rc<TypeFile>> = paths.iter().flat_map(|path| library.open(path)).collect();
     let compilation = check::together(&types, request, &mut library).map_err(Failure::from);
     let outcome = compilation.and_then(|compilation| {

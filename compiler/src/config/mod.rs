@@ -1,6 +1,7 @@
 //! `rtfm.toml`, read and checked.
 
 pub(crate) mod io;
+pub(crate) mod pins;
 pub(crate) mod reading;
 pub(crate) mod settings;
 pub(crate) mod spi;

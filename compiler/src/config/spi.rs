@@ -7,8 +7,8 @@ use toml::Spanned;
 use super::reading::{Reading, Text};
 use crate::base::time::Nanos;
 use crate::ir::net::{Spi, SpiPeriods};
-use crate::ir::pins::NamedPin;
-use crate::target;
+use crate::ir::pins::{NamedPin, PinName};
+use crate::target::{Pinout, Target, pinout_of};
 
 /// The paper's.
 const MASTER_BYTE: Nanos = Nanos(600_000);
@@ -40,7 +40,13 @@ struct WrittenSlave {
 }
 
 impl Spi {
-    pub fn read(written: &WrittenSpi, reading: &mut Reading<'_>) -> Self {
+    /// `target_of` gives that of a device, by its name.
+    pub(crate) fn of_written(
+        written: &WrittenSpi,
+        target_of: impl FnOnce(&str) -> Target,
+        reading: &mut Reading<'_>,
+    ) -> Self {
+        let pinout = pinout_of(target_of(written.master.get_ref()).chip());
         let (master, slave) = periods(written, reading);
         if !(1..=MAX_SLAVES).contains(&written.slaves.len()) {
             reading.refuse(&written.master, format!("a master has from 1 to {MAX_SLAVES} slaves"));
@@ -52,7 +58,7 @@ impl Spi {
                 reading.refuse(device, format!("`{}` is on the bus twice", device.get_ref()));
             }
             devices.push(reading.name(device));
-            selects.extend(select_pin(select, &selects, reading));
+            selects.extend(select_pin(select, &selects, pinout, reading));
         }
         Self {
             devices,
@@ -101,23 +107,22 @@ fn periods(written: &WrittenSpi, reading: &mut Reading<'_>) -> (SpiPeriods, SpiP
     (master, slave)
 }
 
-/// It is active low. `taken` are those of the earlier slaves.
+/// It is active low, and a pin of the master. `taken` are those of the earlier slaves.
 fn select_pin(
     text: &Spanned<String>,
     taken: &[NamedPin],
+    pinout: &Pinout,
     reading: &mut Reading<'_>,
 ) -> Option<NamedPin> {
-    let named = reading.value(Some(text), "a free pin such as `P0.6`", |text| {
-        target::named_pin(&format!("!{text}"))
-    })?;
-    let of_bus = target::pinout_with(&named.name())?.spi;
-    let mut others = of_bus.into_iter().chain(taken.iter().map(|other| other.pin));
-    if others.any(|other| other.index() == named.pin.index()) {
+    let name = PinName::new(&format!("!{}", text.get_ref()));
+    let pin = reading.value(Some(text), "a free pin such as `P0.6`", |_| pinout.find(&name))?;
+    let is_taken = taken.iter().any(|other| pinout.find(&other.name()) == Some(pin));
+    if is_taken || pinout.spi.contains(&pin) {
         let message = format!(
             "`{}` is not a free pin: the bus or another slave's `select` has it",
             text.get_ref()
         );
         reading.refuse(text, message);
     }
-    Some(named)
+    Some(name.into())
 }

@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::pins::{ChooseTarget, PinNames};
 use super::reading::{Reading, Text};
 use super::spi::WrittenSpi;
 use crate::base::source::Name;
@@ -98,7 +99,7 @@ impl Default for DeviceSettings {
 }
 
 /// One direction of a link.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Hop {
     pub from: String,
     pub to: String,
@@ -110,13 +111,15 @@ pub struct Hop {
 }
 
 /// Names are kept in capitals.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Topology {
     pub confirm: Option<Nanos>,
     /// Whether the switches put the devices' frames before all others.
     pub has_priority: bool,
     pub spi: Option<Spi>,
     devices: HashMap<String, DeviceSettings>,
+    /// Of the targets of all the devices.
+    pub(crate) pin_names: PinNames,
     /// Every name that must be one of the system's devices.
     pub device_names: Vec<Name>,
     /// A link's two directions are neighbours.
@@ -132,6 +135,7 @@ impl Default for Topology {
             has_priority: false,
             spi: None,
             devices: HashMap::new(),
+            pin_names: PinNames::default(),
             device_names: Vec::new(),
             hops: Vec::new(),
             upwards: HashMap::new(),
@@ -168,17 +172,30 @@ impl Reading<'_> {
 }
 
 impl Topology {
-    pub fn read<Io>(written: &Written<Io>, reading: &mut Reading<'_>) -> Self {
-        let mut topology = Self { has_priority: written.network.priority, ..Self::default() };
+    /// Of a project that says nothing of devices.
+    pub(super) fn without_devices(choose_target: ChooseTarget<'_>) -> Self {
+        Self { pin_names: PinNames::new(choose_target(None)), ..Self::default() }
+    }
+
+    pub(crate) fn of_written<Io>(
+        written: &Written<Io>,
+        choose_target: ChooseTarget<'_>,
+        reading: &mut Reading<'_>,
+    ) -> Self {
+        let mut topology = Self::without_devices(choose_target);
+        topology.has_priority = written.network.priority;
         if let Some(text) = &written.network.confirm {
             topology.confirm = reading.period(Some(text).filter(|text| text.get_ref() != "off"));
         }
-        topology.spi = written.spi.as_ref().map(|spi| Spi::read(spi, reading));
-        topology.device_names.extend(topology.spi.iter().flat_map(|spi| spi.devices.clone()));
         for (name, device) in &written.devices {
-            topology.devices.insert(reading.name(name).key(), reading.device(device));
-            topology.device_names.push(reading.name(name));
+            let device = reading.device(device);
+            topology.pin_names.add_target(choose_target(device.target));
+            topology.devices.insert(reading.name(name).key(), device);
         }
+        let target_of = |device: &str| choose_target(topology.device(device).target);
+        topology.spi = written.spi.as_ref().map(|spi| Spi::of_written(spi, target_of, reading));
+        topology.device_names.extend(topology.spi.iter().flat_map(|spi| spi.devices.clone()));
+        topology.device_names.extend(written.devices.keys().map(|name| reading.name(name)));
         let switches: HashMap<String, Nanos> = (written.switches.iter())
             .map(|(name, switch)| {
                 (reading.name(name).key(), reading.time(Some(&switch.latency)).unwrap_or_default())

@@ -1,5 +1,6 @@
 //! The intermediate representation: what every front end makes, and all that later phases know.
 
+pub(crate) mod board;
 pub(crate) mod effects;
 pub(crate) mod elementary;
 pub(crate) mod family;

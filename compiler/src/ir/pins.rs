@@ -1,8 +1,8 @@
 //! The names of pins, as models, scripts and `rtfm.toml` write them: `P1.18`, `LED1`, and with `!`
 //! before either, active low.
 //!
-//! A name says nothing of a chip. `target` knows which pins there are, and `passes::pins` checks
-//! each use against the target.
+//! A name says nothing of a chip. `config::pins` tells it from other words, and `passes::pins` finds
+//! its pin on the target.
 
 use std::fmt;
 
@@ -74,38 +74,33 @@ impl fmt::Display for Label {
     }
 }
 
-/// A [`PinName`] that some chip has, in the form in which released types hold it.
+impl fmt::Display for PinName {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mark = if self.is_inverted { "!" } else { "" };
+        write!(out, "{mark}{}", self.label)
+    }
+}
+
+/// A [`PinName`], in the types whose fields release 0.1 has fixed.
+///
+/// The compiler keeps only the name in it. A value that the released API gives out has a pin and
+/// its Rust instead.
 #[derive(Clone, Debug)]
 pub struct NamedPin {
+    /// The compiler neither sets nor reads it.
     pub pin: Pin,
-    /// A constant expression.
+    /// The name, such as `!LED1`. In the released API, a constant expression.
     pub rust: String,
 }
 
-// The released fields have no room for a name but in `rust`. Only these two functions touch it.
-impl NamedPin {
-    const RUNTIME: &str = "rtfm::";
-    const INVERTED: &str = ".inverted()";
-
-    pub(crate) fn new(name: &PinName, pin: Pin) -> Self {
-        let rust = match &name.label {
-            Label::Numbers { port, bit } => format!("{}Pin::new({port}, {bit})", Self::RUNTIME),
-            Label::Word(word) => format!("{}{word}", Self::RUNTIME),
-        };
-        if name.is_inverted {
-            Self { pin: pin.inverted(), rust: rust + Self::INVERTED }
-        } else {
-            Self { pin, rust }
-        }
+impl From<PinName> for NamedPin {
+    fn from(name: PinName) -> Self {
+        Self { pin: Pin::at(0, 0), rust: name.to_string() }
     }
+}
 
+impl NamedPin {
     pub(crate) fn name(&self) -> PinName {
-        let word = self.rust.trim_start_matches(Self::RUNTIME).trim_end_matches(Self::INVERTED);
-        let label = if word.chars().all(|letter| letter.is_ascii_alphanumeric()) {
-            Label::Word(word.to_owned())
-        } else {
-            Label::Numbers { port: self.pin.port() as u8, bit: self.pin.bit() as u8 }
-        };
-        PinName { label, is_inverted: self.pin.is_inverted() }
+        PinName::new(&self.rust)
     }
 }

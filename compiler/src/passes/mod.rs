@@ -1,6 +1,7 @@
 //! What changes a program between its front end and its schedule: these add tasks and checks once
 //! the target is known, and size its strings.
 
+mod board;
 pub(crate) mod end_of_run;
 pub(crate) mod field;
 pub(crate) mod instrument;

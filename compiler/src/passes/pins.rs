@@ -166,18 +166,17 @@ fn find_for_block(
     Ok(pin)
 }
 
-/// One task takes all edges, and asks once for each pin that a front end can tell from the others.
+/// One task takes all edges, and asks once for each name.
 fn check_watched_together(
     (own, pin): (&PinUse, Pin),
     (other, other_pin): (&PinUse, Pin),
     pinout: &Pinout,
 ) -> Result<(), (String, String)> {
     let both = || format!("`{}` and `{}`", own.user, other.user);
-    let in_front_end =
-        |own: &PinUse| target::named_pin(&own.written).map(|named| named.pin.index());
+    let label = |own: &PinUse| PinName::new(&own.written).label;
     let poll = || "use another pin, or poll one of them with `REQ`".into();
     if pin == other_pin {
-        if in_front_end(own) != in_front_end(other) {
+        if label(own) != label(other) {
             let message =
                 format!("{} watch one pin by two names, so one would miss its edges", both());
             return Err((message, "give both the same name".into()));

@@ -119,7 +119,7 @@ pub fn program_of(path: &Path, sources: &mut Sources) -> PathBuf {
 }
 
 /// Checks one IEC 61499 file. Unless the request selects a part of a system, all its parts are.
-pub fn check_model(
+pub(crate) fn check_model(
     path: &Path,
     request: &Request,
     library: &mut Library<'_>,
@@ -187,7 +187,7 @@ fn analyse(
 }
 
 /// One program with an instance of each of `types`, for having their Rust compiled at once.
-pub fn together(
+pub(crate) fn together(
     types: &[Rc<TypeFile>],
     request: &Request,
     library: &mut Library<'_>,

@@ -20,7 +20,7 @@ pub fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Re
 }
 
 /// `input` is a model file, or a folder with one system. The result is one program.
-pub fn compile(
+pub(crate) fn compile(
     input: &Path,
     request: &Request,
     sources: &mut Sources,
@@ -35,7 +35,7 @@ pub fn compile(
 }
 
 /// The same, but a system of several devices gives them all, or those that the request lists with commas.
-pub fn compile_all(
+pub(crate) fn compile_all(
     input: &Path,
     request: &Request,
     sources: &mut Sources,

@@ -5,13 +5,14 @@ use std::rc::Rc;
 
 use super::compilation::Compilation;
 use super::files::load;
-use super::model::{check_pins_of_devices, lower_model, open_library};
+use super::model::{check_pins_of_devices, lower_model, open_library, read_settings};
 use super::phases::{self, Translated};
 use super::rates::find_rates;
 use super::request::Request;
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{Sources, has_extension};
-use crate::config::settings::{self, Settings};
+use crate::config::pins::PinNames;
+use crate::config::settings;
 use crate::frontend::iec61499::read::model::TypeFile;
 use crate::frontend::iec61499::read::project;
 use crate::frontend::iec61499::types::library::Library;
@@ -38,12 +39,13 @@ pub(super) fn open<'a>(
 
 fn read_script(
     request: &Request,
+    pin_names: &PinNames,
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Checked<Option<Script>> {
     let read = |path: &PathBuf| {
         load(path, sources, diagnostics)
-            .and_then(|file| Script::parse(file, &sources.text(file), diagnostics))
+            .and_then(|file| Script::read(file, &sources.text(file), pin_names, diagnostics))
     };
     request.script.as_ref().map(read).transpose()
 }
@@ -67,23 +69,32 @@ pub(super) fn compile_core(
         return refuse_monitor(input, diagnostics);
     }
     let errors_before = diagnostics.mark();
-    let script = read_script(request, sources, diagnostics)?;
+    let pin_names = PinNames::new(request.target);
+    let script = read_script(request, &pin_names, sources, diagnostics)?;
     let file = load(input, sources, diagnostics)?;
     let folder = input.parent().unwrap_or(Path::new(""));
-    let settings = Settings::read(folder, &request.model.defines, sources, diagnostics)?;
+    let settings = read_settings(folder, request, sources, diagnostics)?;
     check_pins_of_devices(&settings.io, &settings.topology, request, diagnostics)?;
     pins::check(settings.io.whole.as_ref(), &[], request.target.chip(), diagnostics)?;
     let (mut program, peripherals) = if has_extension(input, &["coore"]) {
-        let program = coore::compile(file, request.embedded, sources, diagnostics)?;
+        let program = coore::compile(file, request.embedded, &pin_names, sources, diagnostics)?;
         (program, Peripherals::default())
     } else {
-        rtfm_core::compile(file, settings.io.whole, request.embedded, sources, diagnostics)?
+        rtfm_core::compile(
+            file,
+            settings.io.whole,
+            request.embedded,
+            &pin_names,
+            sources,
+            diagnostics,
+        )?
     };
     program.dependencies = settings.dependencies;
     settings::check_for_program(input, &program, sources, diagnostics);
     if let Some(script) = script {
         let field = peripherals.field.as_ref();
-        script.add_task(&mut ProgramSubject::new(&mut program, field, sources, diagnostics));
+        let mut subject = ProgramSubject::new(&mut program, field, sources, diagnostics);
+        script.add_task(&mut subject, &request.target);
     }
     let translated = Translated { program, peripherals, network: None };
     let compilation = phases::run_for_build(translated, request, diagnostics)?;
@@ -97,7 +108,8 @@ pub(super) fn compile_model(
     library: &mut Library<'_>,
 ) -> Checked<Compilation> {
     let errors_before = library.diagnostics.mark();
-    let script = read_script(request, library.sources, library.diagnostics)?;
+    let pin_names = library.project.pin_names();
+    let script = read_script(request, pin_names, library.sources, library.diagnostics)?;
     let monitor = request.monitor.map(|address| address.to_string());
     let mut request = request.clone();
     let observers = iec61499::Observers {

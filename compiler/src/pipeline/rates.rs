@@ -15,11 +15,12 @@ use crate::ir::program::{Program, SendKind, SiteId, Task, TaskId, TaskKind};
 use crate::ir::typed_program::ProgramEffects;
 use crate::passes::net;
 use crate::schedule::analysis::{self, Analysis, Instance, Platform};
+use crate::target::Target;
 
 /// Each connection that crosses must be asynchronous.
 pub(crate) fn find_rates(network: &Network, library: &mut Library<'_>) -> Checked<Rates> {
     let Lowered { mut program, mut peripherals, wire_sites, .. } =
-        lower(network, Observers::default(), library)?;
+        lower(network, Observers::default(), &Target::Hosted, library)?;
     net::add_driver(&mut peripherals.communication, &mut program, None, library.diagnostics);
     program.outline();
     // No deadline or rate depends on an effect.

@@ -1,8 +1,9 @@
 //! `rtfmc::coore` of release 0.1.
 
+use super::text::print;
 use crate::base::diagnostics::{Checked, Diagnostics};
 use crate::base::source::{FileId, Sources};
-use crate::codegen::tree::print;
+use crate::config::pins::PinNames;
 use crate::frontend::coore;
 pub use crate::frontend::coore::included;
 use crate::frontend::rtfm_core::Embedded;
@@ -15,5 +16,5 @@ pub fn compile(
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Checked<Program> {
-    coore::compile(file, embedded, sources, diagnostics).map(print)
+    coore::compile(file, embedded, &PinNames::default(), sources, diagnostics).map(print)
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rtfm_kernel::Pin;
 
+use super::pin_holders::{HoldsPins, with_names};
 use super::text::{opaque, through_tree};
 use crate::base::diagnostics::Diagnostics;
 use crate::base::source::{Name, Span};
@@ -11,6 +12,8 @@ use crate::base::time::Nanos;
 use crate::codegen::tree::field::lines::line;
 use crate::codegen::tree::statements;
 pub use crate::config::io::{ClientId, Descriptions, WrittenIo};
+use crate::config::reading::Reading;
+use crate::config::topology::Topology;
 use crate::ir::field::Can;
 pub use crate::ir::field::{
     Address, Bus, Client, Field, Format, IMAGE, Io, Kind, Module, Packing, Place, Route, Serial,
@@ -28,7 +31,9 @@ pub fn add_tasks(
     chip: Option<&Chip>,
     diagnostics: &mut Diagnostics,
 ) {
-    through_tree(program, |typed| field::add_tasks(field, typed, chip, diagnostics));
+    with_names(field, |field| {
+        through_tree(program, |typed| field::add_tasks(field, typed, chip, diagnostics));
+    });
 }
 
 fn opaque_values(values: &[(String, Packing)]) -> Vec<(Expression, Packing)> {
@@ -57,7 +62,7 @@ impl Field {
     pub fn set(&self, index: usize, value: &str, span: Span) -> Statement {
         let ty = self.io.variables[index].ty;
         let value = Expression { ty: ty.into(), ..opaque(&format!("({value}) as {}", ty.rust())) };
-        statements::print(&[self.set_variable(index, value, span)]).remove(0)
+        statements::print(&[self.clone().by_name().set_variable(index, value, span)]).remove(0)
     }
 
     /// For a claim of the engine. `lost` is the fault for values that are replaced before they are sent.
@@ -76,10 +81,32 @@ impl Field {
     }
 }
 
+impl Descriptions {
+    pub fn read(
+        whole: Option<&WrittenIo>,
+        by_device: &[(Name, &WrittenIo)],
+        topology: &Topology,
+        reading: &mut Reading<'_>,
+    ) -> Self {
+        Self::of_written(whole, by_device, topology, reading).released()
+    }
+}
+
 impl Io {
     /// Each pin that it uses, with its user and whether that only reads it as a level.
     pub fn pins(&self) -> Vec<(Pin, &Name, bool)> {
-        SIMULATED.pinout.pins_of_image(self)
+        let by_name = self.clone().by_name();
+        let own_names = || {
+            let buses = self.buses.iter().map(|bus| &bus.name);
+            let modules = self.modules.iter().map(|module| &module.name);
+            buses.chain(modules).chain(self.variables.iter().map(|variable| &variable.name))
+        };
+        let pins = SIMULATED.pinout.pins_of_image(&by_name).into_iter();
+        pins.filter_map(|(pin, user, only_reads)| {
+            let user = own_names().find(|own| own.text == user.text && own.span == user.span)?;
+            Some((pin, user, only_reads))
+        })
+        .collect()
     }
 }
 

@@ -4,10 +4,12 @@ use std::net::SocketAddrV4;
 
 use rtfm_kernel::Pin;
 
+use super::pin_holders::{HoldsPins, with_names};
 use super::text::through_tree;
 use crate::base::diagnostics::Diagnostics;
 use crate::base::time::Nanos;
 use crate::codegen::tree::hub::socket_address;
+use crate::config::reading::Reading;
 pub use crate::config::spi::WrittenSpi;
 pub use crate::config::topology::{
     DeviceSettings, Hop, Topology, Written, WrittenDevice, WrittenLink, WrittenNetwork,
@@ -16,7 +18,7 @@ pub use crate::config::topology::{
 pub use crate::ir::net::{Arrivals, Communication, Endpoint, Role, Spi, SpiPlace, Station};
 use crate::ir::program::Program;
 use crate::passes::net;
-use crate::target::{Chip, LPC1768};
+use crate::target::{Chip, LPC1768, Target};
 
 pub fn add_driver(
     communication: &mut Communication,
@@ -24,7 +26,9 @@ pub fn add_driver(
     chip: Option<&Chip>,
     diagnostics: &mut Diagnostics,
 ) {
-    through_tree(program, |typed| net::add_driver(communication, typed, chip, diagnostics));
+    with_names(communication, |communication| {
+        through_tree(program, |typed| net::add_driver(communication, typed, chip, diagnostics));
+    });
 }
 
 pub fn rust_address(address: SocketAddrV4) -> String {
@@ -40,7 +44,21 @@ impl Communication {
 
     /// The indices of the pins that it takes on a chip.
     pub fn pins(&self, chip: &Chip) -> Vec<usize> {
-        self.taken_pins(chip).into_iter().map(Pin::index).collect()
+        let station = self.station.clone().by_name();
+        let by_name = Self { station, driver: self.driver, ..Self::default() };
+        by_name.taken_pins(chip).into_iter().map(Pin::index).collect()
+    }
+}
+
+impl Topology {
+    pub fn read<Io>(written: &Written<Io>, reading: &mut Reading<'_>) -> Self {
+        Self::of_written(written, &Option::unwrap_or_default, reading).released()
+    }
+}
+
+impl Spi {
+    pub fn read(written: &WrittenSpi, reading: &mut Reading<'_>) -> Self {
+        Self::of_written(written, |_| Target::Hosted, reading).released()
     }
 }
 

@@ -1,5 +1,6 @@
 //! `rtfmc::peripherals` of release 0.1.
 
+use super::pin_holders::with_names;
 use super::text::through_tree;
 use crate::base::diagnostics::Diagnostics;
 pub use crate::ir::peripherals::Peripherals;
@@ -14,12 +15,14 @@ impl Peripherals {
         chip: Option<&Chip>,
         diagnostics: &mut Diagnostics,
     ) {
-        let io = self.field.as_ref().map(|field| &field.io);
-        // Its errors are in `diagnostics`, and the tasks are added all the same.
-        _ = crate::passes::pins::check(io, &[], chip, diagnostics);
-        through_tree(program, |typed| {
-            peripherals::add_tasks(self, typed, chip, diagnostics);
-            pin_calls::check(typed, &typed.user_code.pins, chip, diagnostics);
+        with_names(self, |own| {
+            let io = own.field.as_ref().map(|field| &field.io);
+            // Its errors are in `diagnostics`, and the tasks are added all the same.
+            _ = crate::passes::pins::check(io, &[], chip, diagnostics);
+            through_tree(program, |typed| {
+                peripherals::add_tasks(own, typed, chip, diagnostics);
+                pin_calls::check(typed, &typed.user_code.pins, chip, diagnostics);
+            });
         });
     }
 }

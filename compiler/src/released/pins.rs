@@ -4,6 +4,7 @@ use rtfm_kernel::Pin;
 
 use crate::codegen::tree::pin_io;
 pub use crate::ir::pins::NamedPin;
+use crate::ir::pins::{Label, PinName};
 use crate::ir::program::{Program, TaskId};
 use crate::target::{self, SIMULATED};
 
@@ -17,9 +18,33 @@ pub fn rust(pin: Pin) -> String {
     pin_io::located(pin, SIMULATED.pinout)
 }
 
+/// `None` unless some chip has such a pin.
+fn on_any_chip(name: &PinName) -> Option<Pin> {
+    let pin = target::all_hardware().find_map(|hardware| hardware.pinout.find(name))?;
+    Some(if name.is_inverted { pin.inverted() } else { pin })
+}
+
 impl NamedPin {
     pub fn parse(text: &str) -> Option<Self> {
-        target::named_pin(text)
+        let name = PinName::new(text);
+        on_any_chip(&name).map(|_| Self::in_rust(&name))
+    }
+
+    /// In the form that the release has.
+    pub(super) fn in_rust(name: &PinName) -> Self {
+        let pin = on_any_chip(name).unwrap_or(Pin::at(0, 0));
+        Self { pin, rust: pin_io::named(name) }
+    }
+
+    /// Of one in that form: the board's name whose constant it is, or else the pin's numbers.
+    pub(super) fn name_in_rust(&self) -> PinName {
+        let is_inverted = self.pin.is_inverted();
+        let words = target::all_hardware().flat_map(|hardware| hardware.pinout.words());
+        let mut names = words.map(|(word, _)| PinName { label: Label::Word(word), is_inverted });
+        names.find(|name| pin_io::named(name) == self.rust).unwrap_or_else(|| {
+            let label = Label::Numbers { port: self.pin.port() as u8, bit: self.pin.bit() as u8 };
+            PinName { label, is_inverted }
+        })
     }
 }
 

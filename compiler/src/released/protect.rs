@@ -1,11 +1,15 @@
 //! `rtfmc::protect` of release 0.1.
 
+use std::collections::{BTreeSet, HashMap};
 use std::ops::RangeInclusive;
+
+use rtfm_kernel::Pin;
 
 use super::text::effects_of_text;
 use crate::base::diagnostics::{Checked, Diagnostics};
 use crate::ir::program::Program;
 use crate::schedule::analysis::Analysis;
+use crate::schedule::protect::located_pins;
 use crate::target::Chip;
 
 pub use crate::schedule::protect::{
@@ -20,6 +24,20 @@ impl Forest {
         timers: &[RangeInclusive<u32>],
         diagnostics: &mut Diagnostics,
     ) -> Checked<Self> {
-        Self::derive(program, &effects_of_text(program), analysis, chip, timers, diagnostics)
+        let effects = effects_of_text(program);
+        let mut forest = Self::derive(program, &effects, analysis, chip, timers, diagnostics)?;
+        forest.pins = pins_on(chip, program);
+        Ok(forest)
     }
+}
+
+impl Layout {
+    /// A bit for each pin that a node may use.
+    pub fn pins(items: &BTreeSet<Item>, program: &Program, chip: &Chip) -> [u32; 5] {
+        Self::pin_masks(items, &pins_on(chip, program), program, chip)
+    }
+}
+
+fn pins_on(chip: &Chip, program: &Program) -> HashMap<Item, Pin> {
+    located_pins(program, |named| chip.locate(&named.name_in_rust()))
 }

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::text::through_tree;
+use super::pin_holders::HoldsPins;
+use super::text::{print, through_tree};
 use crate::base::diagnostics::{Checked, Diagnostics};
 use crate::base::source::{FileId, Sources};
-use crate::codegen::tree::print;
+use crate::config::pins::PinNames;
 use crate::frontend::rtfm_core;
 pub use crate::frontend::rtfm_core::{
     Callee, Embedded, Placement, included, read, read_either, wrong_count,
@@ -22,8 +23,15 @@ pub fn compile(
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Checked<(Program, Peripherals)> {
-    let (program, peripherals) = rtfm_core::compile(file, io, embedded, sources, diagnostics)?;
-    Ok((print(program), peripherals))
+    let (program, peripherals) = rtfm_core::compile(
+        file,
+        io.by_name(),
+        embedded,
+        &PinNames::default(),
+        sources,
+        diagnostics,
+    )?;
+    Ok((print(program), peripherals.released()))
 }
 
 /// Returns the tasks and functions that the items declare. Whatever is wrong is reported and left out.
@@ -33,7 +41,9 @@ pub fn lower(
     program: &mut Program,
     diagnostics: &mut Diagnostics,
 ) -> HashMap<String, Callee> {
-    through_tree(program, |typed| rtfm_core::lower(items, placement, typed, diagnostics))
+    through_tree(program, |typed| {
+        rtfm_core::lower(items, placement, &PinNames::default(), typed, diagnostics)
+    })
 }
 
 pub mod ast {

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::mem::take;
 
-use super::text::{lift_statements, opaque, take_lifted, through_tree};
+use super::pin_holders::HoldsPins;
+use super::text::{lift_statements, opaque, print, take_lifted, through_tree};
 use crate::base::diagnostics::{Checked, Diagnostics};
-use crate::base::source::{Name, Snippet, Sources, Span};
+use crate::base::source::{FileId, Name, Snippet, Sources, Span};
 use crate::base::time::Nanos;
-use crate::codegen::tree::{expressions, print, statements};
+use crate::codegen::tree::{expressions, statements};
+use crate::config::pins::PinNames;
 use crate::frontend::script::{self, Observation, ProgramSubject, Subject as _};
 pub use crate::frontend::script::{Script, Step};
 use crate::ir::field::Field;
@@ -16,6 +18,7 @@ use crate::ir::program::{Program, ResourceId, Statement, TaskId};
 use crate::ir::tree;
 use crate::ir::typed_program::TypedProgram;
 use crate::passes::end_of_run;
+use crate::target::Target;
 
 /// Makes the run stop when all that is due at or before `end` has run.
 pub fn end_after(program: &mut Program, end: Nanos) {
@@ -60,9 +63,14 @@ pub trait Subject {
 }
 
 impl Script {
+    pub fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Checked<Self> {
+        Self::read(file, text, &PinNames::default(), diagnostics)
+    }
+
     pub fn lower(&self, subject: &mut dyn Subject) {
-        let mut adapter = Adapter { subject, typed: None };
-        self.add_task(&mut adapter);
+        let field = subject.field().cloned().by_name();
+        let mut adapter = Adapter { subject, field, typed: None };
+        self.add_task(&mut adapter, &Target::Hosted);
         adapter.with_its_program();
     }
 }
@@ -71,6 +79,7 @@ impl Script {
 /// change it.
 struct Adapter<'a> {
     subject: &'a mut dyn Subject,
+    field: Option<Field>,
     typed: Option<TypedProgram>,
 }
 
@@ -89,7 +98,7 @@ impl script::Subject for Adapter<'_> {
     }
 
     fn field(&self) -> Option<&Field> {
-        self.subject.field()
+        self.field.as_ref()
     }
 
     fn place(&self, span: Span) -> String {
@@ -101,7 +110,7 @@ impl script::Subject for Adapter<'_> {
     }
 
     fn sensor(&self, path: &Name) -> Option<PinName> {
-        Some(self.subject.sensor(path)?.name())
+        Some(self.subject.sensor(path)?.name_in_rust())
     }
 
     /// What such a subject does with pins is not known, so that none is warned of as unused.

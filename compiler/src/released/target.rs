@@ -14,7 +14,7 @@ impl Target {
 impl Chip {
     /// A board has its own LEDs.
     pub fn pin(&self, named: &NamedPin) -> Pin {
-        let label = named.name().label.to_string();
+        let label = named.name_in_rust().label.to_string();
         let led = (1..).zip(self.leds).find(|(number, _)| label == format!("LED{number}"));
         led.map(|(_, pin)| pin).filter(|pin| pin.index() != named.pin.index()).unwrap_or(named.pin)
     }

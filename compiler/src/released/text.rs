@@ -2,9 +2,10 @@
 
 use std::mem::{replace, take};
 
+use super::pin_holders::HoldsPins;
 pub(super) use super::text_summary::effects_of_text;
 use super::text_summary::{effects_of_helpers, effects_of_words, summary_of_text};
-use crate::codegen::tree::print;
+use crate::codegen;
 use crate::ir::effects::Effects;
 use crate::ir::lift::lift_body;
 use crate::ir::program::{self, Program, Rust};
@@ -17,8 +18,10 @@ pub(super) fn lift_text(program: Program) -> TypedProgram {
     let summarise = |code: &Rust| effects_of_words(code) | shared;
     let tasks = program.tasks.ids().map(Routine::Task);
     let routines = tasks.chain(program.functions.ids().map(Routine::Function));
-    let mut typed =
-        TypedProgram { user_code: summary_of_text(&program), ..TypedProgram::new(program) };
+    let mut typed = TypedProgram {
+        user_code: summary_of_text(&program),
+        ..TypedProgram::new(program.by_name())
+    };
     for routine in routines {
         let text = take(typed.graph.body_mut(routine));
         *typed.body_mut(routine) = lift_body(text, &summarise);
@@ -35,6 +38,10 @@ pub(super) fn lift_text(program: Program) -> TypedProgram {
 pub(super) fn take_lifted(program: &mut Program) -> TypedProgram {
     let empty = Program::new("", program.tasks[Program::RESET].span);
     lift_text(replace(program, empty))
+}
+
+pub(super) fn print(typed: TypedProgram) -> Program {
+    codegen::tree::print(typed).released()
 }
 
 /// Runs a pass on the typed form of `program`, and prints the result in its place.

@@ -5,6 +5,7 @@
 
 use crate::base::source::Name;
 use crate::codegen::rust_text::CONTEXT;
+use crate::config::pins::PinNames;
 use crate::frontend::rtfm_core::fragment::{Token, tokens, words};
 use crate::frontend::rtfm_core::survey::survey;
 use crate::frontend::rtfm_core::{Embedded, ast};
@@ -56,7 +57,8 @@ pub(super) fn summary_of_text(program: &Program) -> Summary {
                 body: written_statements(body),
             }));
         }
-        survey(&items, Embedded::Rust, id != Program::ROOT, &[], &mut summary);
+        let is_part = id != Program::ROOT;
+        survey(&items, Embedded::Rust, is_part, &[], &PinNames::default(), &mut summary);
     }
     summary.effects = effects_of_text(program).whole;
     summary

@@ -9,7 +9,7 @@ use super::chip::{Chip, Line, Priority};
 use super::hardware::Hardware;
 use super::pinout::Pinout;
 use super::{lpc176x, mps2};
-use crate::ir::pins::{Label, NamedPin, PIN_EDGES, PinFunction, PinName};
+use crate::ir::pins::{PIN_EDGES, PinName};
 use crate::ir::program::{Program, TaskId, TaskKind};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -136,39 +136,6 @@ pub(crate) fn all_hardware() -> impl Iterator<Item = &'static Hardware> {
 /// `None` is the hosted target.
 pub(crate) fn pinout_of(chip: Option<&Chip>) -> &'static Pinout {
     chip.map_or(SIMULATED, Chip::hardware).pinout
-}
-
-/// The first that has a pin of this name.
-pub(crate) fn pinout_with(name: &PinName) -> Option<&'static Pinout> {
-    all_hardware().map(|hardware| hardware.pinout).find(|pinout| pinout.find(name).is_some())
-}
-
-/// `None` unless some chip has such a pin. That need not be the target.
-pub(crate) fn named_pin(text: &str) -> Option<NamedPin> {
-    let name = PinName::new(text);
-    let pin = pinout_with(&name)?.find(&name)?;
-    Some(NamedPin::new(&name, pin))
-}
-
-/// Tells the name of a pin from that of a variable.
-pub(crate) fn is_pin_name(text: &str) -> bool {
-    pinout_with(&PinName::new(text)).is_some()
-}
-
-/// Whether some board's runtime has a constant for a pin under just this name.
-pub(crate) fn is_pin_constant(word: &str) -> bool {
-    let name = PinName::new(word);
-    matches!(&name.label, Label::Word(own) if own == word) && pinout_with(&name).is_some()
-}
-
-/// For a block that is given no pin, since its type is built by itself.
-pub(crate) fn spare_pin(function: PinFunction) -> Option<NamedPin> {
-    let pinout = SIMULATED.pinout;
-    let pin = match function {
-        PinFunction::Adc => *pinout.adc.first()?,
-        _ => pinout.pwm.first()?.pins.first()?.0,
-    };
-    named_pin(&pinout.name(pin))
 }
 
 /// The first task that takes the edges of pins: a front end's own, or an `ISR` of the user's.

@@ -8,7 +8,7 @@ use rtfm_kernel::{Pin, simulated};
 
 use super::lpc176x::PINOUT;
 use super::pinout::{EdgeInterrupt, Pinout, Port, PwmTimer};
-use super::{Hardware, SIMULATED, Target, Timers, all_hardware, named_pin};
+use super::{Hardware, SIMULATED, Target, Timers, all_hardware};
 use crate::base::time::Nanos;
 use crate::ir::pins::PinName;
 
@@ -181,16 +181,6 @@ fn the_simulated_pins_are_the_kernels() {
     }
     let uarts: Vec<[Pin; 2]> = pinout.uarts.iter().map(|uart| [uart.txd, uart.rxd]).collect();
     assert_eq!(uarts, Pin::UARTS);
-}
-
-#[test]
-fn a_named_pin_keeps_its_name() {
-    for text in ["P1.18", " !p1_18", "LED1", "! led4"] {
-        assert_eq!(named_pin(text).map(|named| named.name()), Some(PinName::new(text)));
-    }
-    for text in ["P0.2", "P1.32", "P5.0", "LED5", "level", ""] {
-        assert!(named_pin(text).is_none(), "{text}");
-    }
 }
 
 #[test]

@@ -27,10 +27,9 @@ const PIPELINE: [&str; 14] = [
 const CRATES: [&str; 4] = ["compiler", "runtime-kernel", "runtime-hosted", "stdlib-fbs"];
 
 /// Files outside `codegen` with a string that looks like output, and why it is none.
-const NOT_OUTPUT: [(&str, &str); 4] = [
+const NOT_OUTPUT: [(&str, &str); 3] = [
     ("frontend::iec61499::distribution::glue", "Structured Text, which the front end then reads"),
     ("frontend::rtfm_core::marked", "the markers with which the user's code is parsed"),
-    ("ir::pins", "the released field `NamedPin::rust`"),
     ("report::graphs::dot", "DOT"),
 ];
 
@@ -83,6 +82,16 @@ fn the_folders_are_the_pipeline() {
 fn each_folder_uses_only_those_above_it() {
     // `report` is itself a released path, so it has to name the module that it had then.
     assert_eq!(uses_of_later_folders(&source_of("compiler")), ["report uses released"]);
+}
+
+#[test]
+fn no_front_end_knows_a_chip() {
+    let source = source_of("compiler");
+    let knows_chips = |user: &&Vec<String>| source.roots_named_by(user).contains("target");
+    let users: Vec<String> =
+        source.modules.keys().filter(knows_chips).map(|user| user.join("::")).collect();
+    assert!(users.iter().any(|user| user == "passes::pins"), "{users:?}");
+    assert!(!users.iter().any(|user| user.starts_with("frontend")), "{users:?}");
 }
 
 #[test]

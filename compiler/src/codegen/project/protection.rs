@@ -130,7 +130,7 @@ impl Emitter<'_> {
                 node.parent,
                 node.key,
                 node.ceiling,
-                Layout::pins(&node.items, self.program, chip),
+                Layout::pin_masks(&node.items, &access.pins, self.program, chip),
                 comment(&access.path(index, self.program)),
             )
         });

@@ -9,8 +9,10 @@ use toml::Spanned;
 use super::written::{WrittenBus, WrittenIo, WrittenModule};
 use crate::base::source::Name;
 use crate::base::time::Nanos;
+use crate::config::pins::PinNames;
 use crate::config::reading::Reading;
 use crate::ir::field::{Bus, CAN_BITRATES, Can, Module, Parity, Route, Serial};
+use crate::ir::pins::NamedPin;
 use crate::target;
 
 const DEFAULT_TIMEOUT: Nanos = Nanos(100_000_000);
@@ -171,6 +173,7 @@ pub(super) fn module(
     written: &WrittenModule,
     peer: Option<&Peer<'_>>,
     buses: &mut Vec<Bus>,
+    pin_names: &PinNames,
     reading: &mut Reading<'_>,
 ) -> Option<Module> {
     let bus = match (&written.bus, &written.device) {
@@ -239,11 +242,9 @@ pub(super) fn module(
             .number(written.most_registers.as_ref(), 4..=125)
             .map_or(u16::MAX, |most| most as u16),
         writes_singly: written.single_writes.unwrap_or(true),
-        attention: reading.value(
-            written.attention.as_ref(),
-            "a pin such as `!P0.4`",
-            target::named_pin,
-        ),
+        attention: reading.value(written.attention.as_ref(), "a pin such as `!P0.4`", |text| {
+            pin_names.read(text).map(NamedPin::from)
+        }),
         ..Module::new(reading.name(name), bus, units, timeout)
     })
 }

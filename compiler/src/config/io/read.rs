@@ -7,6 +7,7 @@ use super::variables;
 use super::written::WrittenIo;
 use crate::base::source::{Name, Span};
 use crate::base::time::Nanos;
+use crate::config::pins::PinNames;
 use crate::config::reading::Reading;
 use crate::config::topology::Topology;
 use crate::ir::field::{Io, Module};
@@ -19,7 +20,7 @@ const MAX_MODULES: usize = 64;
 const MAX_VARIABLES: usize = 4096;
 
 /// All that one `rtfm.toml` has.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Descriptions {
     pub whole: Option<Io>,
     /// By name in capitals.
@@ -30,7 +31,7 @@ pub struct Descriptions {
 type Peers<'a> = HashMap<String, Peer<'a>>;
 
 impl Descriptions {
-    pub fn read(
+    pub(crate) fn of_written(
         whole: Option<&WrittenIo>,
         by_device: &[(Name, &WrittenIo)],
         topology: &Topology,
@@ -41,10 +42,10 @@ impl Descriptions {
             .map(|(name, io)| (name.key(), (*io, topology.device(&name.text).host)))
             .collect();
         Self {
-            whole: whole.map(|io| read(io, &peers, reading)),
+            whole: whole.map(|io| read(io, &peers, &topology.pin_names, reading)),
             by_device: by_device
                 .iter()
-                .map(|(name, io)| (name.key(), read(io, &peers, reading)))
+                .map(|(name, io)| (name.key(), read(io, &peers, &topology.pin_names, reading)))
                 .collect(),
         }
     }
@@ -74,7 +75,12 @@ impl Io {
     }
 }
 
-fn read(written: &WrittenIo, peers: &Peers<'_>, reading: &mut Reading<'_>) -> Io {
+fn read(
+    written: &WrittenIo,
+    peers: &Peers<'_>,
+    pin_names: &PinNames,
+    reading: &mut Reading<'_>,
+) -> Io {
     let mut io = Io::empty(reading.name(&written.period).span);
     io.period = reading.period(Some(&written.period));
     io.poll = reading
@@ -114,7 +120,7 @@ fn read(written: &WrittenIo, peers: &Peers<'_>, reading: &mut Reading<'_>) -> Io
         if let Some((image, _)) = peer {
             mirrored.insert(name.get_ref().as_str(), *image);
         }
-        if let Some(module) = module(name, written, peer, &mut io.buses, reading) {
+        if let Some(module) = module(name, written, peer, &mut io.buses, pin_names, reading) {
             let shares = |other: &&Module| {
                 other.bus == module.bus
                     && other.units.iter().any(|unit| module.units.contains(unit))
@@ -133,7 +139,7 @@ fn read(written: &WrittenIo, peers: &Peers<'_>, reading: &mut Reading<'_>) -> Io
     }
     // What is wrong with a module would show again at each of its variables.
     if io.modules.len() == written.modules.len() {
-        variables::read(written, &mirrored, &mut io, reading);
+        variables::read(written, &mirrored, pin_names, &mut io, reading);
     }
     io
 }

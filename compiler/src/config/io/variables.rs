@@ -9,12 +9,12 @@ use super::objects::{object_at, on_node};
 use super::written::{WordOrder, WrittenIo, WrittenVariable};
 use crate::base::diagnostics::{Code, Diagnostic, nearest};
 use crate::base::source::Name;
+use crate::config::pins::PinNames;
 use crate::config::reading::Reading;
 use crate::ir::elementary::{self, Elementary};
 use crate::ir::field::{Address, Io, Place, Variable, plain_format};
 use crate::ir::names::is_keyword;
 use crate::ir::value::Value;
-use crate::target;
 
 /// The image's own members, and those of its `event`.
 const RESERVED: [&str; 7] = ["status", "enabled", "unit", "event", "cycle", "overruns", "posted"];
@@ -34,6 +34,7 @@ pub(super) fn registers(ty: Elementary) -> u32 {
 pub(super) fn read(
     written: &WrittenIo,
     mirrored: &HashMap<&str, &WrittenIo>,
+    pin_names: &PinNames,
     io: &mut Io,
     reading: &mut Reading<'_>,
 ) {
@@ -45,8 +46,7 @@ pub(super) fn read(
             && text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
         if !is_name {
             reading.refuse(name, format!("a name is a letter, then letters, digits or `_`, at most {MAX_NAME_BYTES} in all"));
-        } else if is_keyword(text) || RESERVED.contains(&text.as_str()) || target::is_pin_name(text)
-        {
+        } else if is_keyword(text) || RESERVED.contains(&text.as_str()) || pin_names.has(text) {
             reading.refuse(
                 name,
                 format!("`{text}` is a pin, a Rust keyword or one of {}", RESERVED.join(", ")),
@@ -64,7 +64,7 @@ pub(super) fn read(
     }
     for (name, written) in &written.variables {
         let Some(ty) = reading.value(Some(&written.ty), TYPE_WANTED, scalar) else { continue };
-        match variable(name, ty, written, mirrored, io, reading) {
+        match variable(name, ty, written, mirrored, pin_names, io, reading) {
             Ok(variable) => io.variables.push(variable),
             Err(cause) => reading.refuse(name, format!("`{}` {cause}", name.get_ref())),
         }
@@ -119,6 +119,7 @@ fn variable(
     ty: Elementary,
     written: &WrittenVariable,
     mirrored: &HashMap<&str, &WrittenIo>,
+    pin_names: &PinNames,
     io: &Io,
     reading: &mut Reading<'_>,
 ) -> Result<Variable, String> {
@@ -162,7 +163,7 @@ fn variable(
         }
         _ if pdo.is_some() => return Err("has a `pdo`, but is on no CANopen node".into()),
         (Some(text), _) | (_, Some(text)) => {
-            place(text.get_ref(), is_input, (ty, count), mirrored, io)?
+            place(text.get_ref(), is_input, (ty, count), mirrored, pin_names, io)?
         }
     };
     let is_one_bit = match &place {
@@ -241,10 +242,11 @@ fn place(
     is_input: bool,
     (ty, count): (Elementary, u32),
     mirrored: &HashMap<&str, &WrittenIo>,
+    pin_names: &PinNames,
     io: &Io,
 ) -> Result<Place, String> {
-    if let Some(named) = target::named_pin(text) {
-        return Ok(Place::Pin(named));
+    if let Some(name) = pin_names.read(text) {
+        return Ok(Place::Pin(name.into()));
     }
     let (owner, mut at) = text.split_once('.').unwrap_or_default();
     let module = io.modules.iter().position(|module| module.name.text == owner);

@@ -11,6 +11,7 @@ use super::stray::{self, FILE_NAME};
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Name, Snippet, Sources, Span};
 use crate::config::io::{Descriptions, WrittenIo};
+use crate::config::pins::ChooseTarget;
 use crate::config::reading::Reading;
 use crate::config::spi::WrittenSpi;
 use crate::config::topology;
@@ -81,14 +82,18 @@ fn refusal(error: &toml::de::Error, file: FileId, text: &str) -> Diagnostic {
 
 impl Settings {
     /// The defaults, if `folder` has no such file. `defines` outweigh its own.
-    pub fn read(
+    pub(crate) fn load(
         folder: &Path,
         defines: &[(String, String)],
+        choose_target: ChooseTarget<'_>,
         sources: &mut Sources,
         diagnostics: &mut Diagnostics,
     ) -> Checked<Self> {
         stray::check(folder, sources, diagnostics);
-        let Some(path) = sources.file_named(folder, FILE_NAME) else { return Ok(Self::default()) };
+        let Some(path) = sources.file_named(folder, FILE_NAME) else {
+            let topology = topology::Topology::without_devices(choose_target);
+            return Ok(Self { topology, ..Self::default() });
+        };
         let file = sources
             .load(&path)
             .or_else(|cause| diagnostics.fail(Diagnostic::unreadable(&path, &cause)))?;
@@ -108,12 +113,12 @@ impl Settings {
         let written = topology::Written { network, devices, switches, links, spi };
         let defines = read.define.clone().into_iter().chain(defines.iter().cloned()).collect();
         let mut reading = Reading { file, defines, diagnostics };
-        let topology = topology::Topology::read(&written, &mut reading);
+        let topology = topology::Topology::of_written(&written, choose_target, &mut reading);
         let by_device = written
             .devices
             .iter()
             .filter_map(|(name, device)| Some((reading.name(name), device.io.as_ref()?)));
-        let io = Descriptions::read(
+        let io = Descriptions::of_written(
             read.io.as_ref(),
             &by_device.collect::<Vec<_>>(),
             &topology,

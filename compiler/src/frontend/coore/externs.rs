@@ -100,7 +100,7 @@ impl World<'_> {
                 _ => {}
             }
         }
-        Ok(rtfm_core::lower(&items, &placement, self.program, self.diagnostics))
+        Ok(rtfm_core::lower(&items, &placement, self.pin_names, self.program, self.diagnostics))
     }
 
     fn bind(

@@ -18,6 +18,7 @@ use std::collections::{HashMap, HashSet};
 
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Sources, Span};
+use crate::config::pins::PinNames;
 use crate::frontend::rtfm_core::{self, Embedded};
 use crate::ir::program::Program;
 use crate::ir::tree::Item;
@@ -28,6 +29,7 @@ use world::World;
 pub(crate) fn compile(
     file: FileId,
     embedded: Option<Embedded>,
+    pin_names: &PinNames,
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Checked<TypedProgram> {
@@ -62,7 +64,8 @@ pub(crate) fn compile(
         if !made.contains(class.name.text.as_str()) {
             let mut program = new_program(&name, whole);
             made.extend(
-                World::new(&classes, embedded, &mut program, sources, diagnostics).make(class),
+                World::new(&classes, embedded, pin_names, &mut program, sources, diagnostics)
+                    .make(class),
             );
             kept.get_or_insert(program);
         }

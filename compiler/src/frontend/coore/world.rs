@@ -7,6 +7,7 @@ use super::ast::{self, Class, Path, Signature};
 use super::typed::Typed;
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics, Reported};
 use crate::base::source::{FileId, Name, Sources, Span};
+use crate::config::pins::PinNames;
 use crate::frontend::rtfm_core::{Embedded, wrong_count};
 use crate::ir::program::{FunctionId, ResourceId, TaskId};
 use crate::ir::tree::Expression;
@@ -73,6 +74,7 @@ impl Object<'_> {
 pub struct World<'a> {
     pub classes: &'a HashMap<&'a str, &'a Class>,
     pub embedded: Option<Embedded>,
+    pub pin_names: &'a PinNames,
     pub program: &'a mut TypedProgram,
     pub sources: &'a mut Sources,
     pub diagnostics: &'a mut Diagnostics,
@@ -92,6 +94,7 @@ impl<'a> World<'a> {
     pub fn new(
         classes: &'a HashMap<&'a str, &'a Class>,
         embedded: Option<Embedded>,
+        pin_names: &'a PinNames,
         program: &'a mut TypedProgram,
         sources: &'a mut Sources,
         diagnostics: &'a mut Diagnostics,
@@ -99,6 +102,7 @@ impl<'a> World<'a> {
         Self {
             classes,
             embedded,
+            pin_names,
             program,
             sources,
             diagnostics,

@@ -26,6 +26,7 @@ use types::block::Ports;
 use types::library::Library;
 
 use crate::base::diagnostics::Checked;
+use crate::ir::board::Board;
 use crate::ir::peripherals::Peripherals;
 use crate::ir::typed_program::TypedProgram;
 
@@ -36,7 +37,7 @@ pub(crate) fn build_network(
     library: &mut Library<'_>,
 ) -> Checked<Network> {
     let assigned = observers.script.map(|script| script.assignments(&library.project.io));
-    Network::build(selection, &assigned.unwrap_or_default(), library)
+    Network::of(selection, &assigned.unwrap_or_default(), library)
 }
 
 /// The program still needs [`Library::finish`] before it is emitted.
@@ -44,9 +45,10 @@ pub(crate) fn lower_network(
     network: &Network,
     selection: &Selection,
     observers: Observers<'_>,
+    board: &dyn Board,
     library: &mut Library<'_>,
 ) -> Checked<(TypedProgram, Peripherals)> {
-    let Lowered { program, peripherals, entries, .. } = lower(network, observers, library)?;
+    let Lowered { program, peripherals, entries, .. } = lower(network, observers, board, library)?;
     let is_started_elsewhere = match observers.starter {
         // A monitor can trigger any event.
         Starter::Nothing => observers.monitor.is_some(),

@@ -8,6 +8,7 @@ use super::lower::{Callee, Placement, lower};
 use super::{ast, c, locks, meanings};
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Name, Sources, Span};
+use crate::config::pins::PinNames;
 use crate::ir::field::{Field, Io};
 use crate::ir::peripherals::Peripherals;
 use crate::ir::program::{Program, Repeat, Statement};
@@ -51,6 +52,7 @@ pub(crate) fn compile(
     file: FileId,
     io: Option<Io>,
     embedded: Option<Embedded>,
+    pin_names: &PinNames,
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Checked<(TypedProgram, Peripherals)> {
@@ -69,7 +71,7 @@ pub(crate) fn compile(
     let image = placement.resource.map(|id| &program.resources[id]);
     locks::check(&items, image.map(|image| (image.name.as_str(), image.span)), diagnostics);
     let errors_before = diagnostics.mark();
-    let callees = lower(&items, &placement, &mut program, diagnostics);
+    let callees = lower(&items, &placement, pin_names, &mut program, diagnostics);
     // A statement that was not understood may be the one that starts a task.
     if diagnostics.errors_since(errors_before).any(|error| error.code == Code::Syntax) {
         diagnostics.since(errors_before)?;

@@ -7,6 +7,7 @@ use super::flow::{Flow, Globals};
 use super::language::Embedded;
 use super::marked::Marked;
 use super::rust::{Parsed, RustSummariser, forget_texts};
+use crate::config::pins::PinNames;
 use crate::ir::effects::Effects;
 use crate::ir::program::CItem;
 use crate::ir::summary::Summary;
@@ -24,10 +25,11 @@ pub(crate) fn survey(
     embedded: Embedded,
     is_part: bool,
     earlier_c: &[CItem],
+    pin_names: &PinNames,
     summary: &mut Summary,
 ) -> Vec<RoutineSurvey> {
     let (flows, effects) = match embedded {
-        Embedded::Rust => survey_rust(items, is_part, summary),
+        Embedded::Rust => survey_rust(items, is_part, pin_names, summary),
         Embedded::C => survey_c(items, is_part, earlier_c, summary),
     };
     flows.into_iter().zip(effects).map(|(flow, effects)| RoutineSurvey { flow, effects }).collect()
@@ -49,8 +51,13 @@ fn top_level(items: &[Item]) -> Marked<'_> {
     marked
 }
 
-fn survey_rust(items: &[Item], is_part: bool, summary: &mut Summary) -> (Vec<Flow>, Vec<Effects>) {
-    let mut summariser = RustSummariser::new(is_part, summary);
+fn survey_rust(
+    items: &[Item],
+    is_part: bool,
+    pin_names: &PinNames,
+    summary: &mut Summary,
+) -> (Vec<Flow>, Vec<Effects>) {
+    let mut summariser = RustSummariser::new(is_part, pin_names, summary);
     let top_level = Parsed::new(top_level(items));
     let globals = Globals::of(&top_level);
     summariser.top_level(&top_level);

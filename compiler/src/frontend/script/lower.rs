@@ -10,6 +10,7 @@ use super::subject::{COPY, Observation, Subject};
 use crate::base::diagnostics::Checked;
 use crate::base::source::{Name, Snippet, Span};
 use crate::base::time::Nanos;
+use crate::ir::board::Board;
 use crate::ir::elementary::Elementary;
 use crate::ir::program::{Function, Program, Repeat, SCRIPT_TASK, SendKind, Site, SiteId, TaskId};
 use crate::ir::tree::{
@@ -18,7 +19,6 @@ use crate::ir::tree::{
 };
 use crate::ir::types::Native;
 use crate::ir::value::Value;
-use crate::target::edge_task;
 
 /// Steps go into functions of at most this many, which rustc compiles much faster than one long one.
 const STEPS_A_FUNCTION: usize = 16;
@@ -30,16 +30,17 @@ const CLOCK: &str = "clock";
 
 struct ScriptLowering<'a> {
     subject: &'a mut dyn Subject,
-    used_pins: UsedPins,
+    board: &'a dyn Board,
+    used_pins: UsedPins<'a>,
     /// By the task that they fire.
     sites: HashMap<TaskId, SiteId>,
     steps_begun: usize,
 }
 
 impl Script {
-    pub(crate) fn add_task(&self, subject: &mut dyn Subject) {
+    pub(crate) fn add_task(&self, subject: &mut dyn Subject, board: &dyn Board) {
         let span = self.span;
-        let used_pins = UsedPins::check(self, subject);
+        let used_pins = UsedPins::check(self, subject, board);
         let progress = self.progress(subject);
         let program = subject.program();
         program.declare(Program::ROOT, Item::ScriptProgress(progress));
@@ -49,7 +50,7 @@ impl Script {
         let stage_counter = program.add_resource(SCRIPT_TASK, storage, span);
 
         let mut lowering =
-            ScriptLowering { subject, used_pins, sites: HashMap::new(), steps_begun: 0 };
+            ScriptLowering { subject, board, used_pins, sites: HashMap::new(), steps_begun: 0 };
         let mut arms = Vec::new();
         for (number, steps) in (0..).zip(self.stages()) {
             arms.push((vec![number..=number], lowering.stage(steps, timer)));
@@ -171,8 +172,8 @@ impl ScriptLowering<'_> {
             return image::set(path, value, self.subject)
                 .unwrap_or_else(|| self.subject.set(path, value));
         };
-        let makes_edge = pins::drive(pin, value, self.subject)?;
-        Ok(vec![match edge_task(self.subject.program()) {
+        let makes_edge = pins::drive(pin, value, self.subject, self.board)?;
+        Ok(vec![match self.board.edge_task(self.subject.program()) {
             Some(task) => Statement::when(makes_edge, self.fire(task, span)),
             None => Statement::Evaluate(makes_edge),
         }])

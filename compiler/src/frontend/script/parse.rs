@@ -6,7 +6,7 @@ use super::steps::{Script, Step};
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics, syntax_error};
 use crate::base::source::{FileId, Name, Snippet, Span};
 use crate::base::time::Nanos;
-use crate::target::is_pin_name;
+use crate::config::pins::PinNames;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/script.pest"]
@@ -26,7 +26,12 @@ fn describe(rule: Rule) -> Option<&'static str> {
 }
 
 impl Script {
-    pub fn parse(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Checked<Self> {
+    pub(crate) fn read(
+        file: FileId,
+        text: &str,
+        pin_names: &PinNames,
+        diagnostics: &mut Diagnostics,
+    ) -> Checked<Self> {
         let mark = diagnostics.mark();
         let mut script = Self { steps: Vec::new(), lines: Vec::new(), span: Span::new(file, 0..0) };
         let mut start = 0;
@@ -50,12 +55,12 @@ impl Script {
             start += line.text.len() + 1;
         }
         diagnostics.since(mark)?;
-        script.check_end(diagnostics);
+        script.check_end(pin_names, diagnostics);
         Ok(script)
     }
 
     /// The run ends with the script, so nothing sees what its last step sets.
-    fn check_end(&self, diagnostics: &mut Diagnostics) {
+    fn check_end(&self, pin_names: &PinNames, diagnostics: &mut Diagnostics) {
         let warning = match self.steps.last() {
             None => Diagnostic::new(
                 Code::NoEffect,
@@ -64,7 +69,7 @@ impl Script {
             )
             .help("add steps such as `wait 1s` and `expect`"),
             // A pin's edge does run the model.
-            Some((Step::Set(path, _), span)) if !may_be_pin(path) => Diagnostic::new(
+            Some((Step::Set(path, _), span)) if !may_be_pin(path, pin_names) => Diagnostic::new(
                 Code::NoEffect,
                 *span,
                 "the run ends before anything sees this value",
@@ -76,9 +81,9 @@ impl Script {
     }
 }
 
-fn may_be_pin(path: &Name) -> bool {
+fn may_be_pin(path: &Name, pin_names: &PinNames) -> bool {
     let last = path.text.rsplit('.').next().unwrap_or_default();
-    last.eq_ignore_ascii_case("IN") || is_pin_name(&path.text)
+    last.eq_ignore_ascii_case("IN") || pin_names.has(&path.text)
 }
 
 /// Adds the word that was probably meant to the error of a line.

@@ -1,4 +1,4 @@
-//! The pins that a script names. Whether a name is a pin's, and which pin's, is asked of `target`.
+//! The pins that a script names. Whether a name is a pin's, and which pin's, is asked of the [`Board`].
 //!
 //! Warned of: a pin that the model does not use, a `set` of a pin that the model drives, and a
 //! number for a pin that has no ADC.
@@ -9,27 +9,21 @@ use super::steps::{Script, Step};
 use super::subject::{Observation, Subject};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::{Name, Snippet};
+use crate::ir::board::{Board, PinId, PinRole};
 use crate::ir::elementary::Elementary;
-use crate::ir::field::Place;
 use crate::ir::pins::PinName;
-use crate::ir::program::MemoryKind;
 use crate::ir::tree::{Expression, PinIo, Scripting};
 use crate::ir::types::Type;
 use crate::ir::value::Value;
-use crate::target::{PinCalls, pinout_with};
-
-/// The same for all names of one pin, whatever their polarity.
-type PinId = usize;
-
-fn identify(name: &PinName) -> Option<PinId> {
-    Some(pinout_with(name)?.find(name)?.index())
-}
 
 /// Of the pins in a script, those that the model uses.
-pub(super) struct UsedPins(BTreeSet<PinId>);
+pub(super) struct UsedPins<'a> {
+    board: &'a dyn Board,
+    used: BTreeSet<PinId>,
+}
 
-impl UsedPins {
-    pub fn check(script: &Script, subject: &mut dyn Subject) -> Self {
+impl<'a> UsedPins<'a> {
+    pub fn check(script: &Script, subject: &mut dyn Subject, board: &'a dyn Board) -> Self {
         let mut used = BTreeSet::new();
         let mut named = BTreeSet::new();
         let mut checked = BTreeSet::new();
@@ -38,13 +32,14 @@ impl UsedPins {
                 continue;
             };
             let name = PinName::new(&path.text);
-            let Some(pin) = identify(&name) else { continue };
+            let Some(pin) = board.identify(&name) else { continue };
             let is_set = matches!(step, Step::Set(..));
             if !checked.insert((pin, is_set)) {
                 continue;
             }
             let is_new = named.insert(pin);
-            let Some(role) = role_of(&name, subject) else {
+            let role = role_of(&name, subject, board);
+            if role == PinRole::Unused {
                 if is_new && !subject.has(path) {
                     let message = format!("nothing in the model names the pin `{path}`");
                     subject.diagnostics().push(Diagnostic::new(
@@ -54,62 +49,35 @@ impl UsedPins {
                     ));
                 }
                 continue;
-            };
+            }
             used.insert(pin);
-            if is_set && role == Role::Output {
+            if is_set && role == PinRole::Output {
                 let message = format!("`{path}` is an output, which only the model can set");
                 let warning = Diagnostic::new(Code::NoEffect, path.span, message);
                 subject.diagnostics().push(warning.help("check it with `expect`, or set an input"));
             }
         }
-        Self(used)
+        Self { board, used }
     }
 
     /// The pin that a path names. A variable such as `LED1` outranks a pin that is not used.
     pub fn named(&self, path: &Name, subject: &dyn Subject) -> Option<PinName> {
         let name = PinName::new(&path.text);
-        let is_used = self.0.contains(&identify(&name)?);
+        let is_used = self.used.contains(&self.board.identify(&name)?);
         (is_used || !subject.has(path)).then_some(name)
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
-    Output,
-    Other,
-}
-
-/// `None` if the model does not use the pin.
-fn role_of(name: &PinName, subject: &mut dyn Subject) -> Option<Role> {
-    let pinout = pinout_with(name)?;
-    let pin = pinout.find(name)?;
-    let is_it = |other: &PinName| identify(other) == Some(pin.index());
-    let mut is_output = subject.outputs().iter().any(is_it);
-    let mut is_used = subject.has_services();
-
+fn role_of(name: &PinName, subject: &mut dyn Subject, board: &dyn Board) -> PinRole {
+    let pin = board.identify(name);
+    if subject.outputs().iter().any(|output| board.identify(output) == pin) {
+        return PinRole::Output;
+    }
+    let mut role = board.role_in_program(name, subject.program());
     if let Some(field) = subject.field() {
-        for variable in &field.io.variables {
-            if matches!(&variable.place, Place::Pin(named) if is_it(&named.name())) {
-                is_used = true;
-                is_output |= !variable.is_input;
-            }
-        }
-        let mut of_buses = field.io.buses.iter().flat_map(|bus| pinout.pins_of(&bus.route));
-        is_used |= of_buses.any(|other| other.index() == pin.index());
+        role = role.max(board.role_in_image(name, &field.io));
     }
-
-    let program = subject.program();
-    for memory in program.memories.values() {
-        is_used |= matches!(&memory.kind, MemoryKind::Pin(named) if is_it(&named.name()));
-    }
-    let calls = PinCalls::new(&program.user_code.pins, None);
-    if is_output || calls.drives(pin) {
-        Some(Role::Output)
-    } else if is_used || calls.may_use(pin) {
-        Some(Role::Other)
-    } else {
-        None
-    }
+    if subject.has_services() { role.max(PinRole::Used) } else { role }
 }
 
 fn number(value: &Snippet) -> Option<u16> {
@@ -148,13 +116,12 @@ pub(super) fn drive(
     name: PinName,
     value: &Snippet,
     subject: &mut dyn Subject,
+    board: &dyn Board,
 ) -> Checked<Expression> {
-    if let Some(pinout) = pinout_with(&name)
-        && let Some(pin) = pinout.find(&name)
-        && !pinout.has_adc(pin)
+    if let Some(pin) = board.without_adc(&name)
         && number(value).is_some_and(|number| number > 1)
     {
-        let message = format!("{} has no ADC, so it is only high or low", pinout.name(pin));
+        let message = format!("{pin} has no ADC, so it is only high or low");
         let warning = Diagnostic::new(Code::PinFunction, value.span(), message);
         subject.diagnostics().push(warning.help("set it to TRUE or FALSE"));
     }

@@ -8,10 +8,11 @@ pub use crate::frontend::iec61499::distribution::{Channel, Distribution};
 use crate::frontend::iec61499::read::model::System;
 use crate::frontend::iec61499::types::library::Library;
 use crate::pipeline::rates::find_rates;
+use crate::released::pin_holders::with_names;
 
 impl Distribution {
     /// Worked out once for each system's `file`.
     pub fn cached(system: &System, file: FileId, library: &mut Library<'_>) -> Checked<Rc<Self>> {
-        Self::of(system, file, find_rates, library)
+        with_names(library, |library| Self::of(system, file, find_rates, library))
     }
 }

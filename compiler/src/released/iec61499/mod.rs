@@ -1,13 +1,14 @@
 //! `rtfmc::iec61499` of release 0.1.
 
 use crate::base::diagnostics::Checked;
-use crate::codegen::tree::print;
 use crate::frontend::iec61499::network::{Network, Selection};
 use crate::frontend::iec61499::types::library::Library;
 pub use crate::frontend::iec61499::{Observers, check_declaration};
 use crate::ir::peripherals::Peripherals;
 use crate::ir::program::Program;
 use crate::pipeline::model::lower_model;
+use crate::released::pin_holders::{HoldsPins, with_names};
+use crate::released::text::print;
 use crate::target::Target;
 
 /// The program still needs [`Library::complete`] before it is emitted.
@@ -17,8 +18,8 @@ pub fn compile(
     library: &mut Library<'_>,
 ) -> Checked<(Network, Program, Peripherals)> {
     let (network, program, peripherals) =
-        lower_model(selection, observers, Target::Hosted, library)?;
-    Ok((network, print(program), peripherals))
+        with_names(library, |library| lower_model(selection, observers, Target::Hosted, library))?;
+    Ok((network.released(), print(program), peripherals.released()))
 }
 
 mod chart;
@@ -52,9 +53,7 @@ pub mod model {
     };
 }
 
-pub mod project {
-    pub use crate::frontend::iec61499::read::project::{Options, Project, root_of};
-}
+pub mod project;
 
 pub mod timing {
     pub use crate::frontend::iec61499::read::timing::{Delivery, Rule, Subject, Timing};

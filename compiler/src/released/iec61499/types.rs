@@ -27,7 +27,8 @@ impl<'a> Library<'a> {
         sources: &'a mut Sources,
         diagnostics: &'a mut Diagnostics,
     ) -> Checked<Self> {
-        Self::of_folder(root, options, sources, diagnostics).map(Self::printing)
+        let project = Project::open(root, options, sources, diagnostics)?;
+        Ok(Self::new(project, sources, diagnostics))
     }
 
     /// For a project whose folders another library has searched.

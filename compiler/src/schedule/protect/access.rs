@@ -9,10 +9,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use rtfm_kernel::Pin;
+
 use super::regions;
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::Span;
 use crate::ir::effects::Effect;
+use crate::ir::pins::NamedPin;
 use crate::ir::program::{
     FunctionId, MemoryId, MemoryKind, Program, ResourceId, SiteId, Statement, TaskId, TaskKind,
     grants_of, walk,
@@ -58,6 +61,8 @@ pub struct AccessPolicy {
     /// Variables that are always granted together, and so lie together.
     pub areas: Vec<Vec<Item>>,
     pub area_of: HashMap<Item, usize>,
+    /// Of each memory that is a pin of the chip.
+    pub(crate) pins: HashMap<Item, Pin>,
 }
 
 impl Item {
@@ -78,6 +83,17 @@ impl Item {
     }
 }
 
+pub(crate) fn located_pins(
+    program: &Program,
+    locate: impl Fn(&NamedPin) -> Option<Pin>,
+) -> HashMap<Item, Pin> {
+    let pins = program.memories.iter().filter_map(|(id, memory)| match &memory.kind {
+        MemoryKind::Pin(named) => Some((Item::Memory(id), locate(named)?)),
+        _ => None,
+    });
+    pins.collect()
+}
+
 impl AccessPolicy {
     pub(crate) fn derive(
         program: &Program,
@@ -94,7 +110,8 @@ impl AccessPolicy {
             return diagnostics.fail(error.help("build without --protect"));
         }
         let mark = diagnostics.mark();
-        let mut access = Self::default();
+        let pins = located_pins(program, |named| chip.locate(&named.name()));
+        let mut access = Self { pins, ..Self::default() };
         for memory in program.memories.values() {
             if let MemoryKind::Range(range) = &memory.kind
                 && let Some(owner) = regions::owner(range, chip, timers)

@@ -20,7 +20,9 @@
 //! Only rustc knows the sizes, and only the image shows the stacks. So a first image is built with a
 //! provisional layout, and measured (`pipeline/settle.rs`).
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
+
+use rtfm_kernel::Pin;
 
 use super::access::{AccessPolicy, Item};
 use super::regions::{self, Block, LEAST_STEP};
@@ -217,7 +219,12 @@ impl Layout {
     }
 
     /// A bit for each pin that a node may use: those that it is granted, and all of a port whose registers it is.
-    pub fn pins(items: &BTreeSet<Item>, program: &Program, chip: &Chip) -> [u32; 5] {
+    pub(crate) fn pin_masks(
+        items: &BTreeSet<Item>,
+        located: &HashMap<Item, Pin>,
+        program: &Program,
+        chip: &Chip,
+    ) -> [u32; 5] {
         let mut pins = [0; 5];
         let hardware = chip.hardware();
         let ports = hardware.pinout.ports.iter().zip(hardware.gpio.addresses);
@@ -227,13 +234,8 @@ impl Layout {
                 *pins = port.pins;
             }
         }
-        for item in items {
-            if let Item::Memory(id) = item
-                && let MemoryKind::Pin(named) = &program.memories[*id].kind
-                && let Some(pin) = chip.locate(&named.name())
-            {
-                pins[pin.port()] |= 1 << pin.bit();
-            }
+        for pin in items.iter().filter_map(|item| located.get(item)) {
+            pins[pin.port()] |= 1 << pin.bit();
         }
         pins
     }

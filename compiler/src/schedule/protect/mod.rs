@@ -8,6 +8,7 @@ mod layout;
 mod options;
 mod regions;
 
+pub(crate) use access::located_pins;
 pub use access::{AccessPolicy, Item, Key, Node};
 pub use layout::{Layout, Measures, Need};
 pub use options::{Policy, Protection};

@@ -61,7 +61,7 @@ impl<'a> Application<'a> {
         library: &mut Library<'_>,
     ) -> Checked<Self> {
         let selection = Selection::part(drawn(name, drawing.clone()));
-        let mut network = Network::build(&selection, &[], library)?;
+        let mut network = Network::of(&selection, &[], library)?;
         let places = homes.place(&name.text, &network);
         let devices = |from: Port, to: Port, port_name: &str| {
             let from = places[from.node].as_ref()?;

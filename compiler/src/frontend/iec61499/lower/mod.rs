@@ -34,6 +34,7 @@ pub(crate) use observers::Starter;
 use super::network::{Network, Port};
 use super::types::library::Library;
 use crate::base::diagnostics::Checked;
+use crate::ir::board::Board;
 use crate::ir::peripherals::Peripherals;
 use crate::ir::program::SiteId;
 use crate::ir::typed_program::TypedProgram;
@@ -50,6 +51,7 @@ pub(crate) struct Lowered {
 pub(crate) fn lower(
     network: &Network,
     observers: Observers<'_>,
+    board: &dyn Board,
     library: &mut Library<'_>,
 ) -> Checked<Lowered> {
     let errors_before = library.diagnostics.mark();
@@ -62,7 +64,7 @@ pub(crate) fn lower(
         lowering.declare_monitor();
     }
     if let Some(script) = observers.script {
-        script.add_task(&mut lowering);
+        script.add_task(&mut lowering, board);
     }
     lowering.lower_services();
     lowering.lower_sources();

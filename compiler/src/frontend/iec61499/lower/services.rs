@@ -40,6 +40,7 @@ impl Lowering<'_, '_> {
         let callees = rtfm_core::lower(
             &service.items,
             &placement,
+            self.library.project.pin_names(),
             &mut self.program,
             self.library.diagnostics,
         );

@@ -8,7 +8,7 @@ use crate::frontend::iec61499::network::{Network, NodeId, Port, Terminal};
 
 use crate::frontend::iec61499::read::timing::Timing;
 use crate::frontend::iec61499::types::block::Behaviour;
-use crate::ir::pins::{PIN_EDGES, PinName};
+use crate::ir::pins::{Label, PIN_EDGES, PinName};
 use crate::ir::program::{FunctionId, Program, Repeat, SendKind, Site, SiteId, TaskId, TaskKind};
 use crate::ir::tree::{Expression, PinIo, Statement};
 use crate::ir::types::Type;
@@ -83,14 +83,15 @@ impl Lowering<'_, '_> {
         let Some(task) = self.edge_task else { return };
         let network = self.network;
         let mut body = Vec::new();
-        let mut by_pin: BTreeMap<usize, (PinName, Vec<Statement>)> = BTreeMap::new();
+        let mut by_pin: BTreeMap<Label, (PinName, Vec<Statement>)> = BTreeMap::new();
         for (&id, Terminal { named, watched }) in &network.terminals {
             if watched.is_none() {
                 continue;
             }
             let grants = &self.program.resources[self.blocks[&id]].grants;
             body.extend(grants.iter().copied().map(Statement::Grant));
-            let (_, calls) = by_pin.entry(named.pin.index()).or_insert((named.name(), Vec::new()));
+            let name = named.name();
+            let (_, calls) = by_pin.entry(name.label.clone()).or_insert((name, Vec::new()));
             let span = self.network.nodes[id].span;
             calls.push(Statement::call(self.indication(id), Repeat::MAYBE, span));
         }

@@ -11,7 +11,7 @@ use crate::ir::net::Station;
 
 impl Network {
     /// `assigned` are the inputs that a script sets, each with a value that it gives.
-    pub fn build(
+    pub(crate) fn of(
         selection: &Selection,
         assigned: &[(Name, Snippet)],
         library: &mut Library<'_>,
@@ -22,7 +22,7 @@ impl Network {
         typing::infer(&mut network, assigned, library)?;
         network.place(selection, library);
         network.field = field::bind(&network, selection, library);
-        io::assign(&mut network, library.diagnostics);
+        io::assign(&mut network, library.project.pin_names(), library.diagnostics);
         properties::apply(&mut network, selection.is_whole_system, library);
         cycles::break_cycles(&mut network, library.diagnostics);
         library.diagnostics.since(errors_before)?;

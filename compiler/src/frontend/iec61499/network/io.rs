@@ -6,9 +6,8 @@ use super::bindings::Terminal;
 use super::{Network, Node, NodeId, Port};
 use crate::base::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::base::source::Name;
-use crate::ir::pins::{PinFunction, PinUse};
-
-use crate::target::{named_pin, spare_pin};
+use crate::config::pins::PinNames;
+use crate::ir::pins::{PinFunction, PinName, PinUse};
 
 /// `None` for a block that is none of the four.
 fn pin_function(node: &Node) -> Option<PinFunction> {
@@ -22,7 +21,7 @@ fn pin_function(node: &Node) -> Option<PinFunction> {
     }
 }
 
-pub(super) fn assign(network: &mut Network, diagnostics: &mut Diagnostics) {
+pub(super) fn assign(network: &mut Network, pin_names: &PinNames, diagnostics: &mut Diagnostics) {
     for id in network.nodes.ids() {
         let node = &network.nodes[id];
         let Some(function) = pin_function(node) else { continue };
@@ -38,16 +37,16 @@ pub(super) fn assign(network: &mut Network, diagnostics: &mut Diagnostics) {
             .map(|port| Port { node: id, port })
             .filter(|ind| function == PinFunction::Input && !network.wires_from(*ind).is_empty());
         // A type that is checked by itself has its pin from whoever uses it.
-        let named = if written.is_empty() && network.is_lone_type {
-            spare_pin(function)
+        let name = if written.is_empty() && network.is_lone_type {
+            pin_names.spare(function)
         } else {
-            let named = named_pin(&written);
+            let name = PinName::new(&written);
             let is_watched = watched.is_some();
             network.pin_uses.push(PinUse { user, written, function, is_watched, span });
-            named
+            Some(name)
         };
-        if let Some(named) = named {
-            network.terminals.insert(id, Terminal { named, watched });
+        if let Some(name) = name {
+            network.terminals.insert(id, Terminal { named: name.into(), watched });
         }
     }
 }

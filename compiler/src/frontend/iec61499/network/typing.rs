@@ -17,7 +17,6 @@ use crate::frontend::iec61499::types::library::Library;
 use crate::frontend::st::{Declared, Generic};
 use crate::ir::tree::{Conversion, Expression, Form};
 use crate::ir::types::{Role, Type};
-use crate::target::is_pin_name;
 
 /// More than there are ever wider types.
 const MAX_ITERATIONS: usize = 8;
@@ -70,7 +69,7 @@ fn scripted_inputs(
 ) -> BTreeMap<Port, Snippet> {
     let mut scripted = BTreeMap::new();
     for (path, value) in assigned {
-        if network.sensor(path).is_some() || is_pin_name(&path.text) {
+        if network.sensor(path).is_some() || library.project.pin_names().has(&path.text) {
             continue;
         }
         if let Ok(input) = library.parsed(network.settable(path)) {

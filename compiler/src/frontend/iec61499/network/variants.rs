@@ -7,7 +7,6 @@ use crate::base::source::Snippet;
 use crate::config::io::ClientId;
 use crate::frontend::iec61499::read::model::TypeFile;
 use crate::frontend::iec61499::types::library::Library;
-use crate::target::is_pin_name;
 
 /// Parameters as they are written, by port in capitals.
 pub(super) type Texts = HashMap<String, Snippet>;
@@ -31,7 +30,7 @@ pub(super) fn variant(
     let prefix = match name {
         "IX" | "QX" | "IW" | "QW"
             if library.project.io.all().next().is_some()
-                && !is_pin_name(&bare(&text("PARAMS")?)) =>
+                && !library.project.pin_names().has(&bare(&text("PARAMS")?)) =>
         {
             "NAMED_"
         }

@@ -9,6 +9,7 @@ use super::xml::{self, Element};
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{Name, Snippet, Sources, has_extension};
 use crate::config::io::Descriptions;
+use crate::config::pins::PinNames;
 use crate::config::settings::{Events, Settings};
 use crate::config::topology::Topology;
 
@@ -65,13 +66,14 @@ pub fn root_of(folder: &Path, sources: &Sources) -> PathBuf {
 }
 
 impl Project {
-    pub fn open(
+    /// `settings` are those of the folder `root`.
+    pub(crate) fn new(
         root: &Path,
         options: &Options,
+        settings: Settings,
         sources: &mut Sources,
         diagnostics: &mut Diagnostics,
     ) -> Checked<Self> {
-        let settings = Settings::read(root, &options.defines, sources, diagnostics)?;
         for warning in settings.timing.iter().flat_map(|(_, text)| Timing::missing_units(text)) {
             diagnostics.push(warning);
         }
@@ -117,6 +119,10 @@ impl Project {
             string_capacity: settings.string_capacity.unwrap_or(DEFAULT_STRING_CAPACITY),
             timing: settings.timing,
         })
+    }
+
+    pub(crate) fn pin_names(&self) -> &PinNames {
+        &self.topology.pin_names
     }
 
     /// With each `%NAME%` replaced. The error is a name that has no value.

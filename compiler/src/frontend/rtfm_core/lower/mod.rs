@@ -13,6 +13,7 @@ use std::collections::HashMap;
 use super::ast::Item;
 use super::survey::{routines, survey};
 use crate::base::diagnostics::Diagnostics;
+use crate::config::pins::PinNames;
 use crate::ir::effects::Effects;
 use crate::ir::program::{Module, ModuleId, Program};
 use crate::ir::tree::{self, Opaque, Statement};
@@ -23,12 +24,14 @@ use lowering::Lowering;
 pub(crate) fn lower(
     items: &[Item],
     placement: &Placement,
+    pin_names: &PinNames,
     program: &mut TypedProgram,
     diagnostics: &mut Diagnostics,
 ) -> HashMap<String, Callee> {
     let is_part = placement.part.is_some();
+    let earlier_c = &program.graph.c_items;
     let surveys =
-        survey(items, placement.embedded, is_part, &program.graph.c_items, &mut program.user_code);
+        survey(items, placement.embedded, is_part, earlier_c, pin_names, &mut program.user_code);
     let mut lowering = Lowering::new(placement, program, diagnostics);
     let declared = lowering.declare(items);
     let mut callees = HashMap::new();

@@ -10,7 +10,6 @@ use crate::base::source::Span;
 use crate::frontend::rtfm_core::marked::Marked;
 use crate::ir::pins::PinName;
 use crate::ir::summary::{IoFunction, PinCall, WrittenPin};
-use crate::target::is_pin_constant;
 
 /// How many constants may stand between a call and its pin. It also ends a cycle of them.
 const MAX_ALIASES: usize = 8;
@@ -91,7 +90,7 @@ impl RustSummariser<'_> {
         let pins = &mut self.summary.pins;
         for external in externals(targets) {
             match external.segments()[..] {
-                [RUNTIME, name] if is_pin_constant(name) => {
+                [RUNTIME, name] if self.pin_names.has_constant(name) => {
                     pins.written.push(WrittenPin { name: PinName::new(name), must_exist_at: None });
                 }
                 [RUNTIME, "Pin", _] => pins.computes_pins = true,
@@ -108,7 +107,7 @@ impl RustSummariser<'_> {
     pub(super) fn note_unseen_pins(&mut self, word: &str) {
         let pins = &mut self.summary.pins;
         pins.has_unseen_calls |= word == "pac" || IoFunction::named(word).is_some();
-        pins.computes_pins |= word == "Pin" || is_pin_constant(word);
+        pins.computes_pins |= word == "Pin" || self.pin_names.has_constant(word);
     }
 
     fn pin_name(&self, value: &PinValue, scope: ScopeId, aliases: usize) -> Option<PinName> {
@@ -121,7 +120,9 @@ impl RustSummariser<'_> {
             }
             PinValue::Named(path) => match &resolve(path)[..] {
                 [Target::External(external)] => match external.segments()[..] {
-                    [RUNTIME, name] if is_pin_constant(name) => Some(PinName::new(name)),
+                    [RUNTIME, name] if self.pin_names.has_constant(name) => {
+                        Some(PinName::new(name))
+                    }
                     _ => None,
                 },
                 [Target::Item(item)] => {

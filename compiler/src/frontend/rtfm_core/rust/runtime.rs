@@ -2,9 +2,9 @@
 //!
 //! Paths here are absolute. `rtfm` is the generated crate, which passes on all of `rtfm_kernel`.
 
+use crate::config::pins::PinNames;
 use crate::ir::effects::{Effect, Effects};
 use crate::ir::summary::IoFunction;
-use crate::target::is_pin_constant;
 
 pub(super) const RUNTIME: &str = "rtfm";
 
@@ -109,11 +109,11 @@ impl External {
 
     /// Whether a glob import of this module gives `name`. Names that have no bearing on the summary
     /// count as not given.
-    pub fn gives(&self, name: &str) -> bool {
+    pub fn gives(&self, name: &str, pin_names: &PinNames) -> bool {
         match self.segments()[..] {
             [RUNTIME] => {
                 effects_of_item(name) != Effects::NONE
-                    || is_pin_constant(name)
+                    || pin_names.has_constant(name)
                     || matches!(name, "Pin" | "Port" | "pac" | MODEL)
             }
             [RUNTIME, .., "io"] => IoFunction::named(name).is_some(),

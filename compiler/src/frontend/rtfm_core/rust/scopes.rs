@@ -6,6 +6,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::runtime::{External, MODEL, RUNTIME};
+use crate::config::pins::PinNames;
 
 /// The most imports that are followed for one path.
 const MAX_STEPS: usize = 1000;
@@ -60,34 +61,38 @@ struct Scope {
     macros: HashSet<String>,
 }
 
-pub(super) struct Scopes(Vec<Scope>);
+pub(super) struct Scopes<'a> {
+    all: Vec<Scope>,
+    /// The runtime has constants for them.
+    pin_names: &'a PinNames,
+}
 
-impl Scopes {
+impl<'a> Scopes<'a> {
     const MODEL: ScopeId = 0;
 
     /// With the module of the user's file. That of a part is a child of the program's.
-    pub fn new(is_part: bool) -> (Self, ScopeId) {
-        let mut scopes = Self(vec![Scope::default()]);
+    pub fn new(is_part: bool, pin_names: &'a PinNames) -> (Self, ScopeId) {
+        let mut scopes = Self { all: vec![Scope::default()], pin_names };
         let file = if is_part { scopes.add_module(Self::MODEL) } else { Self::MODEL };
         (scopes, file)
     }
 
     pub fn add_block(&mut self, enclosing: ScopeId) -> ScopeId {
-        let module = self.0[enclosing].module;
-        self.0.push(Scope { enclosing: Some(enclosing), module, ..Scope::default() });
-        self.0.len() - 1
+        let module = self.all[enclosing].module;
+        self.all.push(Scope { enclosing: Some(enclosing), module, ..Scope::default() });
+        self.all.len() - 1
     }
 
     fn add_module(&mut self, parent: ScopeId) -> ScopeId {
-        let module = self.0.len();
-        let parent_module = Some(self.0[parent].module);
-        self.0.push(Scope { module, parent_module, ..Scope::default() });
+        let module = self.all.len();
+        let parent_module = Some(self.all[parent].module);
+        self.all.push(Scope { module, parent_module, ..Scope::default() });
         module
     }
 
     /// The module of this name in `parent`, which is defined if it is new.
     pub fn module(&mut self, parent: ScopeId, name: &str, is_certain: bool) -> ScopeId {
-        let known = self.0[parent].definitions.get(&(Namespace::Type, name.to_owned()));
+        let known = self.all[parent].definitions.get(&(Namespace::Type, name.to_owned()));
         for (definition, _) in known.into_iter().flatten() {
             if let Definition::Module(module) = definition {
                 return *module;
@@ -106,34 +111,34 @@ impl Scopes {
         definition: Definition,
         is_certain: bool,
     ) {
-        let known = self.0[scope].definitions.entry((namespace, name.to_owned())).or_default();
+        let known = self.all[scope].definitions.entry((namespace, name.to_owned())).or_default();
         known.push((definition, is_certain));
     }
 
     pub fn bind_local(&mut self, scope: ScopeId, name: String) {
-        self.0[scope].locals.insert(name);
+        self.all[scope].locals.insert(name);
     }
 
     pub fn add_glob(&mut self, scope: ScopeId, target: Target) {
-        if !self.0[scope].globs.contains(&target) {
-            self.0[scope].globs.push(target);
+        if !self.all[scope].globs.contains(&target) {
+            self.all[scope].globs.push(target);
         }
     }
 
     /// Whether any scope has `use rtfm::*`.
     pub fn imports_whole_runtime(&self) -> bool {
         let runtime = Target::External(External::runtime());
-        self.0.iter().any(|scope| scope.globs.contains(&runtime))
+        self.all.iter().any(|scope| scope.globs.contains(&runtime))
     }
 
     pub fn define_macro(&mut self, scope: ScopeId, name: String) {
-        self.0[scope].macros.insert(name);
+        self.all[scope].macros.insert(name);
     }
 
     /// Whether a macro of this name is defined so far, here or in a block around.
     pub fn has_macro(&self, scope: ScopeId, name: &str) -> bool {
-        let mut around = std::iter::successors(Some(scope), |inner| self.0[*inner].enclosing);
-        around.any(|scope| self.0[scope].macros.contains(name))
+        let mut around = std::iter::successors(Some(scope), |inner| self.all[*inner].enclosing);
+        around.any(|scope| self.all[scope].macros.contains(name))
     }
 
     pub fn resolve(&self, scope: ScopeId, path: &[String], namespace: Namespace) -> Vec<Target> {
@@ -167,14 +172,15 @@ struct Found {
 /// Resolves one path.
 struct Resolver<'a> {
     scopes: &'a [Scope],
+    pin_names: &'a PinNames,
     /// The searches that are under way, since imports can form a cycle.
     searches: Vec<(ScopeId, Namespace, String)>,
     steps: usize,
 }
 
 impl<'a> Resolver<'a> {
-    fn new(scopes: &'a Scopes) -> Self {
-        Self { scopes: &scopes.0, searches: Vec::new(), steps: 0 }
+    fn new(scopes: &'a Scopes<'_>) -> Self {
+        Self { scopes: &scopes.all, pin_names: scopes.pin_names, searches: Vec::new(), steps: 0 }
     }
 
     fn path(&mut self, scope: ScopeId, path: &[String], namespace: Namespace) -> Vec<Target> {
@@ -300,7 +306,7 @@ impl<'a> Resolver<'a> {
                         |resolver: &mut Self| resolver.in_scope(*module, name, namespace).targets;
                     found.targets.extend(self.step(search));
                 }
-                Target::External(path) if path.gives(name) => {
+                Target::External(path) if path.gives(name, self.pin_names) => {
                     found.targets.push(external_member(path, name));
                 }
                 // The variants of an enum.

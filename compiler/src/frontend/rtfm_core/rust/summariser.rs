@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::runtime::{effects_of_port, effects_of_segments, is_port};
 use super::scopes::{ItemId, Namespace, Path, ScopeId, Scopes, Target};
 use super::syntax::Leaf;
+use crate::config::pins::PinNames;
 use crate::frontend::rtfm_core::mentions::Mentions;
 use crate::ir::effects::{Effect, Effects};
 use crate::ir::summary::Summary;
@@ -58,7 +59,8 @@ pub(super) enum PinValue {
 pub(in crate::frontend::rtfm_core) struct RustSummariser<'s> {
     pub(super) summary: &'s mut Summary,
     pub(super) mentions: Mentions<Part>,
-    pub(super) scopes: Scopes,
+    pub(super) scopes: Scopes<'s>,
+    pub(super) pin_names: &'s PinNames,
     pub(super) is_part: bool,
     /// The module of the user's file.
     pub(super) file: ScopeId,
@@ -91,12 +93,13 @@ pub(in crate::frontend::rtfm_core) struct RustSummariser<'s> {
 }
 
 impl<'s> RustSummariser<'s> {
-    pub fn new(is_part: bool, summary: &'s mut Summary) -> Self {
-        let (scopes, file) = Scopes::new(is_part);
+    pub fn new(is_part: bool, pin_names: &'s PinNames, summary: &'s mut Summary) -> Self {
+        let (scopes, file) = Scopes::new(is_part, pin_names);
         Self {
             summary,
             mentions: Mentions::default(),
             scopes,
+            pin_names,
             is_part,
             file,
             scope: file,

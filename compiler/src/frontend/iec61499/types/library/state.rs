@@ -1,7 +1,7 @@
 //! The [`Library`] itself: what it has read, worked out and declared so far.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use super::index::{self, Index};
@@ -9,7 +9,7 @@ use crate::base::arena::Arena;
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Name, Sources, Span};
 use crate::frontend::iec61499::read::model::TypeFile;
-use crate::frontend::iec61499::read::project::{Options, Project};
+use crate::frontend::iec61499::read::project::Project;
 use crate::frontend::iec61499::types::block::{Blocks, CompiledFb};
 use crate::frontend::iec61499::types::crossings::Distribution;
 use crate::frontend::st::parse::Parsed;
@@ -87,20 +87,6 @@ impl<'a> Library<'a> {
         diagnostics: &'a mut Diagnostics,
     ) -> Self {
         Self::sharing_index(index::build(&project, sources), project, sources, diagnostics)
-    }
-
-    /// That of the project in the folder `root`.
-    pub(crate) fn of_folder(
-        root: &Path,
-        options: &Options,
-        sources: &'a mut Sources,
-        diagnostics: &'a mut Diagnostics,
-    ) -> Checked<Self> {
-        Ok(Self::of_project(
-            Project::open(root, options, sources, diagnostics)?,
-            sources,
-            diagnostics,
-        ))
     }
 
     /// For a project whose folders another library has searched.
