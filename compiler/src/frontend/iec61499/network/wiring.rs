@@ -135,8 +135,7 @@ impl Wiring<'_> {
         let from = port_at(source)?;
         let to = port_at(destination)?;
         // A resource repeats the connections of the blocks that are mapped to it.
-        let mut known = self.network.wires_from(from).iter().copied();
-        if let Some(same) = known.find(|wire| self.network.events[*wire].to == to) {
+        if let Some(same) = self.wire_between(from, to) {
             let settled = &mut self.network.events[same].timing;
             if settled.span.is_none() && connection.timing.span.is_some() {
                 *settled = connection.timing;
@@ -157,6 +156,17 @@ impl Wiring<'_> {
             span,
         });
         Ok(())
+    }
+
+    /// It searches at the end that has fewer wires, since the other may have thousands.
+    fn wire_between(&self, from: Port, to: Port) -> Option<usize> {
+        let leaving = self.network.wires_from(from);
+        let entering = self.network.entering.get(&to.node)?;
+        let candidates = if leaving.len() < entering.len() { leaving } else { entering };
+        candidates.iter().copied().find(|index| {
+            let wire = &self.network.events[*index];
+            wire.from == from && wire.to == to
+        })
     }
 
     fn connect_data(
