@@ -105,6 +105,15 @@ fn a_pin_of_the_network_has_no_other_use() {
 }
 
 #[test]
+fn two_selects_are_told_apart_on_the_masters_board() {
+    let folder = link("");
+    let settings = folder.read("rtfm.toml").replace("P0.6", "LED1").replace("P0.16", "P0.22");
+    let folder = folder.with("rtfm.toml", settings);
+    folder.rtfmc("check . --target lpc1768").succeeds();
+    folder.rtfmc("check . --target lpc1769").exits(1).says("`P0.22` is not a free pin");
+}
+
+#[test]
 fn the_pins_of_a_device_that_is_not_built_are_checked() {
     let folder = link("");
     let io = "[devices.SlaveA.io]\nperiod = '1s'\nvariables.x = { type = 'WORD', input = 'P0.4' }";
