@@ -93,6 +93,9 @@ pub struct Model {
     /// What to build for [default: the device's in rtfm.toml, or hosted]
     #[arg(long, value_enum)]
     pub target: Option<Target>,
+    /// Hosted and QEMU: the board whose pins are simulated
+    #[arg(long, value_enum, value_name = "TARGET")]
+    pub pins: Option<Target>,
     /// Bare metal: what schedules the tasks
     #[arg(long, value_enum, default_value_t)]
     pub kernel: Kernel,
@@ -366,6 +369,10 @@ impl Model {
             Some(timeout) if !TIMEOUTS.contains(&timeout) => {
                 Some("--watchdog takes from 1ms to 3600s, written with its unit".into())
             }
+            _ if self.pins.is_some() && !target.simulates_pins() => Some(format!(
+                "--pins goes with --target {}",
+                Target::choices(Target::simulates_pins)
+            )),
             _ if self.protect && self.kernel != Kernel::Native => {
                 Some("--protect goes with the native kernel".into())
             }
@@ -379,6 +386,7 @@ impl Model {
         Request {
             target: self.target.unwrap_or_default(),
             target_is_default: self.target.is_none(),
+            pins: self.pins,
             model: Options {
                 libraries: self.libraries.clone(),
                 application: self.app.clone(),

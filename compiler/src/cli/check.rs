@@ -52,8 +52,12 @@ pub fn check(arguments: &Check, context: &mut Context) -> Outcome {
         // `rtfm.toml` may give a device a chip.
         let has_firmware =
             request.target.chip().is_some() || (has_models && request.target_is_default);
-        let given =
-            flags::Input { has_programs: !inputs.programs.is_empty(), has_models, has_firmware };
+        let given = flags::Input {
+            has_programs: !inputs.programs.is_empty(),
+            has_models,
+            has_firmware,
+            simulates_pins: request.target.simulates_pins(),
+        };
         flags::check_request(&request, &given, sources, diagnostics);
         if arguments.rust && !given.has_programs {
             let warning = flags::no_effect("--rust", "on an IEC 61499 model; it is for programs");

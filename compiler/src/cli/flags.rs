@@ -19,6 +19,8 @@ pub struct Input {
     pub has_models: bool,
     /// Whether any of it may be for a chip.
     pub has_firmware: bool,
+    /// Whether any of it may have simulated pins.
+    pub simulates_pins: bool,
 }
 
 impl Input {
@@ -28,6 +30,7 @@ impl Input {
             has_programs: any(|one| one.network.is_none()),
             has_models: any(|one| one.network.is_some()),
             has_firmware: any(|one| one.request.target.chip().is_some()),
+            simulates_pins: any(|one| one.request.target.simulates_pins()),
         }
     }
 }
@@ -108,6 +111,9 @@ pub fn check_request(
     }
     if request.embedded.is_some() && !input.has_programs {
         diagnostics.push(no_effect("--embedded", "on an IEC 61499 model; it is for programs"));
+    }
+    if request.pins.is_some() && !input.simulates_pins {
+        diagnostics.push(no_effect("--pins", "on a board, which has its own"));
     }
     let for_firmware =
         [("--code-in-flash", request.code_in_flash), ("--protect", request.protect.is_some())];

@@ -65,7 +65,12 @@ pub fn tally(arguments: &Tally, context: &mut Context) -> Outcome {
         }
     }
     let has_firmware = request.target.chip().is_some();
-    let given = flags::Input { has_programs: false, has_models: true, has_firmware };
+    let given = flags::Input {
+        has_programs: false,
+        has_models: true,
+        has_firmware,
+        simulates_pins: request.target.simulates_pins(),
+    };
     context.check_flags(&request, &given)?;
     print(table(&counts, arguments.rust))
 }

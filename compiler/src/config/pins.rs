@@ -5,9 +5,9 @@
 //! it has it, is decided in `passes::pins`.
 
 use crate::ir::pins::{Label, PinFunction, PinName};
-use crate::target::{Target, pinout_of};
+use crate::target::{Pinout, Target};
 
-/// Gives the target that is built for, from the one that `rtfm.toml` gives a device, if any.
+/// Gives the target whose pins are used, from the one that `rtfm.toml` gives a device, if any.
 pub(crate) type ChooseTarget<'a> = &'a dyn Fn(Option<Target>) -> Target;
 
 #[derive(Clone, Debug, Default)]
@@ -32,7 +32,12 @@ impl PinNames {
     pub fn read(&self, written: &str) -> Option<PinName> {
         let name = PinName::new(written);
         let mut targets = self.of_devices.iter().chain([&self.target]);
-        targets.any(|target| pinout_of(target.chip()).find(&name).is_some()).then_some(name)
+        targets.any(|target| target.pinout().find(&name).is_some()).then_some(name)
+    }
+
+    /// Whether every device has the ports of this pinout.
+    pub fn are_all_on(&self, pinout: &Pinout) -> bool {
+        self.of_devices.iter().all(|target| target.pinout().ports == pinout.ports)
     }
 
     pub fn has(&self, written: &str) -> bool {
@@ -46,7 +51,7 @@ impl PinNames {
 
     /// For a block that is given no pin, since its type is built by itself.
     pub fn spare(&self, function: PinFunction) -> Option<PinName> {
-        let pinout = pinout_of(self.target.chip());
+        let pinout = self.target.pinout();
         let pin = match function {
             PinFunction::Adc => *pinout.adc.first()?,
             _ => pinout.pwm.first()?.pins.first()?.0,

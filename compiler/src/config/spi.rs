@@ -8,7 +8,7 @@ use super::reading::{Reading, Text};
 use crate::base::time::Nanos;
 use crate::ir::net::{Spi, SpiPeriods};
 use crate::ir::pins::{NamedPin, PinName};
-use crate::target::{Pinout, Target, pinout_of};
+use crate::target::{Pinout, Target};
 
 /// The paper's.
 const MASTER_BYTE: Nanos = Nanos(600_000);
@@ -46,7 +46,7 @@ impl Spi {
         target_of: impl FnOnce(&str) -> Target,
         reading: &mut Reading<'_>,
     ) -> Self {
-        let pinout = pinout_of(target_of(written.master.get_ref()).chip());
+        let pinout = target_of(written.master.get_ref()).pinout();
         let (master, slave) = periods(written, reading);
         if !(1..=MAX_SLAVES).contains(&written.slaves.len()) {
             reading.refuse(&written.master, format!("a master has from 1 to {MAX_SLAVES} slaves"));

@@ -1,9 +1,8 @@
-//! What a script asks about the pins of its target. The pipeline hands it the answers of
+//! What a script or a model asks about the pins of its target. The pipeline hands it the answers of
 //! `passes::board`, so that its front end needs to know no chip.
 
 use super::field::Io;
 use super::pins::PinName;
-use super::program::{Program, TaskId};
 use super::typed_program::TypedProgram;
 
 /// The same for all names of one pin, whatever their polarity.
@@ -31,6 +30,6 @@ pub(crate) trait Board {
     /// By the program's grants and the user's Rust.
     fn role_in_program(&self, name: &PinName, program: &TypedProgram) -> PinRole;
 
-    /// The task that the edges of pins start.
-    fn edge_task(&self, program: &Program) -> Option<TaskId>;
+    /// The interrupt that the pin's edges raise. For a pin that has none, any that edges do.
+    fn edge_vector(&self, name: &PinName) -> &'static str;
 }

@@ -10,9 +10,6 @@ use rtfm_kernel::Pin;
 
 use crate::base::source::Span;
 
-/// The vector of the task that takes the edges of pins, until the target gives the real one.
-pub(crate) const PIN_EDGES: &str = "(pin edges)";
-
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct PinName {
     pub label: Label,

@@ -6,9 +6,9 @@
 
 use crate::base::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::ir::pins::PinFunction;
-use crate::ir::program::{MemoryKind, Program, TaskKind};
+use crate::ir::program::{MemoryKind, Program};
 use crate::ir::summary::{IoFunction, PinUses};
-use crate::target::{self, Call, Chip, PinCalls};
+use crate::target::{Call, PinCalls, Pinout};
 
 /// Why a call cannot work on the board.
 struct Objection {
@@ -19,10 +19,10 @@ struct Objection {
 pub(crate) fn check(
     program: &Program,
     uses: &PinUses,
-    chip: Option<&Chip>,
+    pinout: &Pinout,
     diagnostics: &mut Diagnostics,
 ) {
-    let found = PinCalls::new(uses, chip);
+    let found = PinCalls::new(uses, pinout);
     for (span, name) in found.absent() {
         let message = format!("the chip has no free pin {}", name.label);
         diagnostics.push(Diagnostic::new(Code::PinFunction, span, message));
@@ -49,12 +49,15 @@ fn objection(call: &Call, found: &PinCalls<'_>, program: &Program) -> Option<Obj
         return Some(lack);
     }
     let pinout = found.pinout;
-    let raised = call.pin.and_then(|pin| pinout.edge_interrupt(pin));
-    let vector = raised.unwrap_or(pinout.edge_interrupts[0].name);
+    let vector = pinout.edge_interrupt_or_first(call.pin);
     let take_edge = format!("call `take_edge` for the pin in `ISR {vector}`");
-    // A pin that is computed may raise any of them.
-    let has_isr =
-        raised.map_or(target::edge_task(program).is_some(), |vector| is_taken(vector, program));
+    let is_taken = |vector| program.task_of_interrupt(vector).is_some();
+    let has_isr = if call.pin.is_some() {
+        is_taken(vector)
+    } else {
+        // A pin that is computed may raise any of them.
+        pinout.edge_interrupts.iter().any(|interrupt| is_taken(interrupt.name))
+    };
     if call.function == IoFunction::Watch && !has_isr {
         let message = format!("the edges of a watched pin raise `{vector}`, which has no ISR");
         return Some(Objection { message, help: take_edge });
@@ -84,13 +87,6 @@ fn objection(call: &Call, found: &PinCalls<'_>, program: &Program) -> Option<Obj
         });
     }
     shared_channel(call, found)
-}
-
-fn is_taken(interrupt: &str, program: &Program) -> bool {
-    program
-        .tasks
-        .values()
-        .any(|task| matches!(&task.kind, TaskKind::Interrupt { vector, .. } if vector == interrupt))
 }
 
 /// If the pin has no hardware for the call.

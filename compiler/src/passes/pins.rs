@@ -1,9 +1,8 @@
-//! Finds each pin that the program names on its target, and gives the task for their edges its
-//! interrupt. The hosted target has the pins of the chip that it simulates.
+//! Finds each pin that the program names on its board, which may be a simulated one.
 //!
 //! Rejected: a pin that the target lacks or that cannot do what is asked of it, two users of one pin
 //! or PWM channel unless both only read, any other use of a pin that the network needs, and watched
-//! pins that one task cannot tell apart or take together.
+//! pins whose edges cannot be told apart.
 
 use std::collections::BTreeMap;
 
@@ -14,19 +13,18 @@ use crate::base::source::Name;
 use crate::ir::field::Io;
 use crate::ir::net::Communication;
 use crate::ir::peripherals::Peripherals;
-use crate::ir::pins::{NamedPin, PIN_EDGES, PinFunction, PinName, PinUse};
-use crate::ir::program::{MemoryKind, Program, TaskKind};
-use crate::target::{self, Chip, Pinout};
+use crate::ir::pins::{NamedPin, PinFunction, PinName, PinUse};
+use crate::ir::program::{MemoryKind, Program};
+use crate::target::{Chip, Pinout, Target};
 
 /// For the pins of a process image, and of the blocks beside it.
 pub(crate) fn check(
     io: Option<&Io>,
     uses: &[PinUse],
-    chip: Option<&Chip>,
+    pinout: &Pinout,
     diagnostics: &mut Diagnostics,
 ) -> Checked<()> {
     let errors_before = diagnostics.mark();
-    let pinout = target::pinout_of(chip);
     if let Some(io) = io {
         check_image(io, pinout, diagnostics);
     }
@@ -41,22 +39,6 @@ pub(crate) fn check(
         }
     }
     diagnostics.since(errors_before)
-}
-
-/// After [`check`], by which all watched pins raise one interrupt.
-pub(crate) fn assign_edge_interrupt(program: &mut Program, uses: &[PinUse], pinout: &Pinout) {
-    let watched = uses.iter().find(|own| own.is_watched);
-    let pin = watched.and_then(|own| pinout.find(&PinName::new(&own.written)));
-    // A type that is built by itself has no pin of its own.
-    let interrupt =
-        pin.and_then(|pin| pinout.edge_interrupt(pin)).unwrap_or(pinout.edge_interrupts[0].name);
-    for task in program.tasks.ids() {
-        if let TaskKind::Interrupt { vector, .. } = &mut program.tasks[task].kind
-            && vector == PIN_EDGES
-        {
-            *vector = interrupt.into();
-        }
-    }
 }
 
 impl Pinout {
@@ -123,14 +105,9 @@ fn find_for_block(
     let PinUse { user, written, function, .. } = own;
     let Some(pin) = pinout.find(&PinName::new(written)) else {
         let chip = pinout.chip_name;
-        return Err((
-            format!("the `PARAMS` of `{user}` is '{written}', which is no free pin of the {chip}"),
-            format!(
-                "write it as '{}' or 'LED1', with `!` before it for active low, or name a variable \
-                 of rtfm.toml",
-                pinout.advice.any
-            ),
-        ));
+        let message =
+            format!("the `PARAMS` of `{user}` is '{written}', which is no free pin of the {chip}");
+        return Err((message, advice_for_absent(&PinName::new(written), pinout)));
     };
     if let Some((lack, others)) = pinout.lack(pin, *function) {
         let message = format!("{written}, the pin of `{user}`, has no {lack}");
@@ -166,7 +143,20 @@ fn find_for_block(
     Ok(pin)
 }
 
-/// One task takes all edges, and asks once for each name.
+fn advice_for_absent(name: &PinName, pinout: &Pinout) -> String {
+    let boards =
+        Target::choices(|target| target.is_board() && target.pinout().find(name).is_some());
+    if !boards.is_empty() {
+        return format!("{boards} has that pin: give it as --target, or as --pins to simulate it");
+    }
+    format!(
+        "write it as '{}' or 'LED1', with `!` before it for active low, or name a variable of \
+         rtfm.toml",
+        pinout.advice.any
+    )
+}
+
+/// An interrupt's task asks once for each name.
 fn check_watched_together(
     (own, pin): (&PinUse, Pin),
     (other, other_pin): (&PinUse, Pin),
@@ -174,7 +164,6 @@ fn check_watched_together(
 ) -> Result<(), (String, String)> {
     let both = || format!("`{}` and `{}`", own.user, other.user);
     let label = |own: &PinUse| PinName::new(&own.written).label;
-    let poll = || "use another pin, or poll one of them with `REQ`".into();
     if pin == other_pin {
         if label(own) != label(other) {
             let message =
@@ -182,11 +171,8 @@ fn check_watched_together(
             return Err((message, "give both the same name".into()));
         }
     } else if pinout.ports_share_edge_lines && pin.bit() == other_pin.bit() {
-        return Err((format!("the pins of {} share one line for their edges", both()), poll()));
-    } else if pinout.edge_interrupt(pin) != pinout.edge_interrupt(other_pin) {
-        let message =
-            format!("the pins of {} raise two interrupts, and a model can take one", both());
-        return Err((message, poll()));
+        let message = format!("the pins of {} share one line for their edges", both());
+        return Err((message, "use another pin, or poll one of them with `REQ`".into()));
     }
     Ok(())
 }
@@ -282,9 +268,9 @@ mod tests {
     }
 
     #[test]
-    fn watched_pins_need_one_interrupt_and_a_line_each() {
+    fn watched_pins_need_a_line_each() {
         assert_eq!(refusal(PinFunction::Input, ["PA0", "PH1"]), None);
         assert!(refusal(PinFunction::Input, ["PA1", "PH1"]).unwrap().contains("one line"));
-        assert!(refusal(PinFunction::Input, ["PA1", "PA8"]).unwrap().contains("two interrupts"));
+        assert_eq!(refusal(PinFunction::Input, ["PA1", "PA8"]), None);
     }
 }

@@ -180,7 +180,7 @@ fn analyse(
 ) -> Checked<()> {
     let request = request.for_part(selection, library);
     let (network, program, peripherals) =
-        lower_model(selection, observers, request.target, library)?;
+        lower_model(selection, observers, request.board(), library)?;
 
     let translated = Translated { program, peripherals, network: Some(network) };
     phases::check(translated, &request, library.diagnostics)
@@ -193,7 +193,7 @@ pub(crate) fn together(
     library: &mut Library<'_>,
 ) -> Checked<Compilation> {
     let (network, mut program, peripherals) =
-        lower_model(&network::side_by_side(types), Default::default(), request.target, library)?;
+        lower_model(&network::side_by_side(types), Default::default(), request.board(), library)?;
     library.finish(&mut program);
 
     let translated = Translated { program, peripherals, network: Some(network) };

@@ -29,6 +29,7 @@ impl Compilation {
             &self.promises,
             &self.identifiers,
             settings,
+            self.request.board().pinout(),
             sources,
         );
         if let Some(field) = &self.peripherals.field

@@ -69,13 +69,13 @@ pub(super) fn compile_core(
         return refuse_monitor(input, diagnostics);
     }
     let errors_before = diagnostics.mark();
-    let pin_names = PinNames::new(request.target);
+    let pin_names = PinNames::new(request.board());
     let script = read_script(request, &pin_names, sources, diagnostics)?;
     let file = load(input, sources, diagnostics)?;
     let folder = input.parent().unwrap_or(Path::new(""));
     let settings = read_settings(folder, request, sources, diagnostics)?;
     check_pins_of_devices(&settings.io, &settings.topology, request, diagnostics)?;
-    pins::check(settings.io.whole.as_ref(), &[], request.target.chip(), diagnostics)?;
+    pins::check(settings.io.whole.as_ref(), &[], request.board().pinout(), diagnostics)?;
     let (mut program, peripherals) = if has_extension(input, &["coore"]) {
         let program = coore::compile(file, request.embedded, &pin_names, sources, diagnostics)?;
         (program, Peripherals::default())
@@ -94,7 +94,7 @@ pub(super) fn compile_core(
     if let Some(script) = script {
         let field = peripherals.field.as_ref();
         let mut subject = ProgramSubject::new(&mut program, field, sources, diagnostics);
-        script.add_task(&mut subject, &request.target);
+        script.add_task(&mut subject, request.board().pinout());
     }
     let translated = Translated { program, peripherals, network: None };
     let compilation = phases::run_for_build(translated, request, diagnostics)?;
@@ -125,7 +125,7 @@ pub(super) fn compile_model(
             if request.model.is_on_one_machine && request.target.is_board() {
                 request.target = Target::Hosted;
             }
-            lower_model(&selection, observers, request.target, library)
+            lower_model(&selection, observers, request.board(), library)
         });
     library.gather_missing();
     let (network, mut program, peripherals) = compiled?;

@@ -1,8 +1,8 @@
 //! The SHA-256 of a compilation's inputs, by which generated code is traced to what it was made of.
 //!
 //! It covers the name and the text of each file that was read, and the options. It leaves out
-//! folders, so that it is the same wherever a project lies. It also leaves out the target and the
-//! kernel: task bodies are the same bytes for all of those, and the other files' headers name them.
+//! folders, so that it is the same wherever a project lies. It also leaves out the target, its
+//! pins and the kernel: task bodies are the same bytes for all of those, and the other files show them.
 
 use sha2::{Digest, Sha256};
 
@@ -35,6 +35,7 @@ fn options(request: &Request) -> String {
     let Request {
         target: _,
         target_is_default: _,
+        pins: _,
         kernel: _,
         script: _,
         model: Options { libraries: _, application, device, defines, events, is_on_one_machine },

@@ -12,11 +12,11 @@ use crate::config::topology::Topology;
 use crate::frontend::iec61499::network::{Network, Selection};
 use crate::frontend::iec61499::read::project::Project;
 use crate::frontend::iec61499::types::library::Library;
-use crate::frontend::iec61499::{self, Observers};
+use crate::frontend::iec61499::{self, Observers, Starter};
 use crate::ir::peripherals::Peripherals;
 use crate::ir::typed_program::TypedProgram;
 use crate::passes::pins;
-use crate::target::{Target, pinout_of};
+use crate::target::Target;
 
 pub(super) fn read_settings(
     folder: &Path,
@@ -24,7 +24,7 @@ pub(super) fn read_settings(
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Checked<Settings> {
-    let choose_target = |own| request.target_of(own);
+    let choose_target = |own| request.board_of(own);
     Settings::load(folder, &request.model.defines, &choose_target, sources, diagnostics)
 }
 
@@ -62,12 +62,12 @@ pub(super) fn check_pins_of_devices(
 ) -> Checked<()> {
     let errors_before = diagnostics.mark();
     for (device, io) in &images.by_device {
-        let target = request.target_of(topology.device(device).target);
-        _ = pins::check(Some(io), &[], target.chip(), diagnostics);
+        let board = request.board_of(topology.device(device).target);
+        _ = pins::check(Some(io), &[], board.pinout(), diagnostics);
     }
     // By itself, `[io]` is part of whatever is built, and is checked with that.
     if !images.by_device.is_empty() {
-        _ = pins::check(images.whole.as_ref(), &[], request.target.chip(), diagnostics);
+        _ = pins::check(images.whole.as_ref(), &[], request.board().pinout(), diagnostics);
     }
     diagnostics.since(errors_before)
 }
@@ -76,13 +76,70 @@ pub(super) fn check_pins_of_devices(
 pub(crate) fn lower_model(
     selection: &Selection,
     observers: Observers<'_>,
-    target: Target,
+    board: Target,
     library: &mut Library<'_>,
 ) -> Checked<(Network, TypedProgram, Peripherals)> {
     let network = iec61499::build_network(selection, observers, library)?;
-    pins::check(network.field.io.as_ref(), &network.pin_uses, target.chip(), library.diagnostics)?;
-    let (mut program, peripherals) =
-        iec61499::lower_network(&network, selection, observers, &target, library)?;
-    pins::assign_edge_interrupt(&mut program, &network.pin_uses, pinout_of(target.chip()));
+    let pinout = board.pinout();
+    // An application whose devices have other pins is checked with each of them.
+    if observers.starter != Starter::Resources || library.project.pin_names().are_all_on(pinout) {
+        pins::check(network.field.io.as_ref(), &network.pin_uses, pinout, library.diagnostics)?;
+    }
+    let (program, peripherals) =
+        iec61499::lower_network(&network, selection, observers, pinout, library)?;
     Ok((network, program, peripherals))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::source::Memory;
+    use crate::base::time::Nanos;
+    use crate::frontend::iec61499::network::side_by_side;
+    use crate::ir::program::TaskKind;
+    use crate::target::MADE_UP;
+
+    /// A type in which each of these pins is watched, with its deadline.
+    fn watcher(pins: &[(&str, &str)]) -> String {
+        let mut blocks = String::from(r#"<FB Name="Count" Type="E_CTU"/>"#);
+        let mut connections = String::new();
+        for (pin, deadline) in pins {
+            blocks += &format!(
+                r#"<FB Name="{pin}" Type="IX"><Parameter Name="PARAMS" Value="'{pin}'"/></FB>"#
+            );
+            connections += &format!(
+                r#"<Connection Source="{pin}.IND" Destination="Count.CU">
+                <Attribute Name="RTFM" Value="async before {deadline} min 10ms"/></Connection>"#
+            );
+        }
+        format!(
+            r#"<FBType Name="Watcher"><InterfaceList/><FBNetwork>{blocks}
+            <EventConnections>{connections}</EventConnections></FBNetwork></FBType>"#
+        )
+    }
+
+    #[test]
+    fn each_interrupt_of_watched_pins_has_a_task_with_its_own_deadline() {
+        let text = watcher(&[("PA1", "3ms"), ("PA8", "1ms"), ("PA2", "2ms")]);
+        let mut sources = Sources::new(Memory::default().with("Watcher.fbt", text));
+        let mut diagnostics = Diagnostics::default();
+        let request = Request::default();
+        let mut library =
+            read_library(Path::new(""), &request, &mut sources, &mut diagnostics).unwrap();
+        let file = library.open(Path::new("Watcher.fbt"));
+        let selection = side_by_side(&[library.parsed(file).unwrap()]);
+        let observers = Observers::default();
+        let network = iec61499::build_network(&selection, observers, &mut library).unwrap();
+        let (program, _) =
+            iec61499::lower_network(&network, &selection, observers, &MADE_UP, &mut library)
+                .unwrap();
+
+        let timing = |vector| match program.tasks[program.task_of_interrupt(vector)?].kind {
+            TaskKind::Interrupt { before, min, .. } => Some((before, min)),
+            _ => None,
+        };
+        let millis = |count: u64| Some(Nanos(count * 1_000_000));
+        assert_eq!(timing("LOW"), Some((millis(2), None)));
+        assert_eq!(timing("HIGH"), Some((millis(1), millis(10))));
+    }
 }

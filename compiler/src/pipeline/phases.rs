@@ -116,7 +116,7 @@ fn run_passes(
 ) -> Vec<TaskId> {
     let chip = request.target.chip();
     let drivers = passes::peripherals::add_tasks(peripherals, program, chip, diagnostics);
-    pin_calls::check(program, &program.user_code.pins, chip, diagnostics);
+    pin_calls::check(program, &program.user_code.pins, request.board().pinout(), diagnostics);
     if request.trace {
         instrument::instrument(program);
     }
@@ -132,7 +132,8 @@ fn run_schedule(
 ) -> Checked<Schedule> {
     let chip = request.target.chip();
     let effects = program.effects();
-    let interrupts = interrupts::allocate(program, chip, diagnostics);
+    let board = request.board().hardware_or_simulated();
+    let interrupts = interrupts::allocate(program, chip, board.chip, diagnostics);
     let platform = platform(request, interrupts.as_ref());
     let timers = chip.map(|chip| &chip.hardware().timers);
     let analysis = analysis::analyze(program, &effects, platform, timers, diagnostics)?;
@@ -144,8 +145,15 @@ fn run_schedule(
         && let Some((chip, lines)) = chip.zip(interrupts.as_ref())
     {
         let timers = lines.timer_registers(&analysis, chip);
-        access =
-            Some(AccessPolicy::derive(program, &effects, &analysis, chip, &timers, diagnostics)?);
+        access = Some(AccessPolicy::derive(
+            program,
+            &effects,
+            &analysis,
+            chip,
+            board.pinout,
+            &timers,
+            diagnostics,
+        )?);
     }
     Ok(Schedule { analysis, interrupts, access })
 }

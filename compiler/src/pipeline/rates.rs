@@ -20,7 +20,7 @@ use crate::target::Target;
 /// Each connection that crosses must be asynchronous.
 pub(crate) fn find_rates(network: &Network, library: &mut Library<'_>) -> Checked<Rates> {
     let Lowered { mut program, mut peripherals, wire_sites, .. } =
-        lower(network, Observers::default(), &Target::Hosted, library)?;
+        lower(network, Observers::default(), Target::Hosted.pinout(), library)?;
     net::add_driver(&mut peripherals.communication, &mut program, None, library.diagnostics);
     program.outline();
     // No deadline or rate depends on an effect.

@@ -18,6 +18,8 @@ pub struct Request {
     pub target: Target,
     /// Whether `rtfm.toml` may name another for a device.
     pub target_is_default: bool,
+    /// The board whose pins and interrupts a target simulates, if not the default one.
+    pub(crate) pins: Option<Target>,
     pub model: Options,
     /// Hosted programs always do.
     pub check_deadlines: bool,
@@ -44,12 +46,28 @@ impl Request {
     /// With the target that `rtfm.toml` gives a device.
     pub(crate) fn for_part(&self, selection: &Selection, library: &Library<'_>) -> Self {
         let own = library.project.topology.device(&selection.root.name.text).target;
-        let target = self.target_of(own.filter(|_| selection.address.is_some()));
-        Self { target, ..self.clone() }
+        let own = own.filter(|_| selection.address.is_some());
+        Self { target: self.target_of(own), pins: self.pins_of(own), ..self.clone() }
+    }
+
+    /// The target whose pins and interrupts the program names.
+    pub(crate) fn board(&self) -> Target {
+        self.board_of(None)
+    }
+
+    /// The same, for a device to which `rtfm.toml` gives the target `own`.
+    pub(super) fn board_of(&self, own: Option<Target>) -> Target {
+        let target = self.target_of(own);
+        self.pins_of(own).filter(|_| target.simulates_pins()).unwrap_or(target)
+    }
+
+    /// A simulated device keeps its board's pins, unless the default board has them too.
+    fn pins_of(&self, own: Option<Target>) -> Option<Target> {
+        self.pins.or(own.filter(|own| !own.pinout().is_built_in()))
     }
 
     /// For a device to which `rtfm.toml` gives the target `own`.
-    pub(super) fn target_of(&self, own: Option<Target>) -> Target {
+    fn target_of(&self, own: Option<Target>) -> Target {
         own.filter(|_| self.target_is_default).unwrap_or(self.target)
     }
 }

@@ -4,7 +4,6 @@ use super::compilation::{Compilation, System};
 use crate::base::source::Sources;
 use crate::codegen::project::Project;
 use crate::report::{DeviceSubject, Subject, SystemSubject};
-use crate::target::pinout_of;
 use crate::timing::binary::Firmware;
 use crate::timing::trace::Trace;
 
@@ -30,7 +29,7 @@ impl Compilation {
 
     /// Without records yet. `is_one_core` says whether its tasks nest, as on a processor.
     pub(crate) fn trace(&self, is_one_core: bool) -> Trace<'_> {
-        let pinout = pinout_of(self.request.target.chip());
+        let pinout = self.request.board().pinout();
         Trace::empty(&self.program, self.network.as_ref(), pinout, is_one_core)
     }
 

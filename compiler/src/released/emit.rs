@@ -27,5 +27,6 @@ pub fn emit(
         }
     });
     let promises = Promise::of_program(program, analysis);
-    emit_checking(program, analysis, &promises, &identifiers, settings, sources)
+    let pinout = settings.target.pinout();
+    emit_checking(program, analysis, &promises, &identifiers, settings, pinout, sources)
 }

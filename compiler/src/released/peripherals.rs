@@ -6,7 +6,7 @@ use crate::base::diagnostics::Diagnostics;
 pub use crate::ir::peripherals::Peripherals;
 use crate::ir::program::Program;
 use crate::passes::{peripherals, pin_calls};
-use crate::target::Chip;
+use crate::target::{Chip, SIMULATED};
 
 impl Peripherals {
     pub fn add_tasks(
@@ -15,13 +15,14 @@ impl Peripherals {
         chip: Option<&Chip>,
         diagnostics: &mut Diagnostics,
     ) {
+        let pinout = chip.map_or(SIMULATED, Chip::hardware).pinout;
         with_names(self, |own| {
             let io = own.field.as_ref().map(|field| &field.io);
             // Its errors are in `diagnostics`, and the tasks are added all the same.
-            _ = crate::passes::pins::check(io, &[], chip, diagnostics);
+            _ = crate::passes::pins::check(io, &[], pinout, diagnostics);
             through_tree(program, |typed| {
                 peripherals::add_tasks(own, typed, chip, diagnostics);
-                pin_calls::check(typed, &typed.user_code.pins, chip, diagnostics);
+                pin_calls::check(typed, &typed.user_code.pins, pinout, diagnostics);
             });
         });
     }

@@ -50,6 +50,6 @@ impl NamedPin {
 
 impl Program {
     pub fn edge_task(&self) -> Option<TaskId> {
-        target::edge_task(self)
+        self.task_of_interrupt(EDGE_VECTOR)
     }
 }

@@ -25,7 +25,9 @@ impl Forest {
         diagnostics: &mut Diagnostics,
     ) -> Checked<Self> {
         let effects = effects_of_text(program);
-        let mut forest = Self::derive(program, &effects, analysis, chip, timers, diagnostics)?;
+        let pinout = chip.hardware().pinout;
+        let mut forest =
+            Self::derive(program, &effects, analysis, chip, pinout, timers, diagnostics)?;
         forest.pins = pins_on(chip, program);
         Ok(forest)
     }
@@ -34,7 +36,7 @@ impl Forest {
 impl Layout {
     /// A bit for each pin that a node may use.
     pub fn pins(items: &BTreeSet<Item>, program: &Program, chip: &Chip) -> [u32; 5] {
-        Self::pin_masks(items, &pins_on(chip, program), program, chip)
+        Self::pin_masks(items, &pins_on(chip, program), program, chip, chip.hardware().pinout)
     }
 }
 

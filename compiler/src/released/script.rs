@@ -70,7 +70,7 @@ impl Script {
     pub fn lower(&self, subject: &mut dyn Subject) {
         let field = subject.field().cloned().by_name();
         let mut adapter = Adapter { subject, field, typed: None };
-        self.add_task(&mut adapter, &Target::Hosted);
+        self.add_task(&mut adapter, Target::Hosted.pinout());
         adapter.with_its_program();
     }
 }

@@ -9,8 +9,7 @@ use super::chip::{Chip, Line, Priority};
 use super::hardware::Hardware;
 use super::pinout::Pinout;
 use super::{lpc176x, mps2};
-use crate::ir::pins::{PIN_EDGES, PinName};
-use crate::ir::program::{Program, TaskId, TaskKind};
+use crate::ir::pins::PinName;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 #[non_exhaustive]
@@ -36,7 +35,7 @@ pub enum Kernel {
     Rtic,
 }
 
-/// The chip whose pins and interrupts the hosted target simulates.
+/// The chip whose pins and interrupts the hosted target simulates by default.
 pub(crate) const SIMULATED: &Hardware = &lpc176x::MBED;
 
 impl Target {
@@ -55,6 +54,15 @@ impl Target {
             Self::Lpc1769 => Some(&lpc176x::LPCXPRESSO),
             Self::Qemu => Some(&mps2::AN385),
         }
+    }
+
+    /// For the hosted target, that which it simulates by default.
+    pub(crate) fn hardware_or_simulated(self) -> &'static Hardware {
+        self.hardware().unwrap_or(SIMULATED)
+    }
+
+    pub(crate) fn pinout(self) -> &'static Pinout {
+        self.hardware_or_simulated().pinout
     }
 
     /// Whether its programs run on a board, and so not on this computer.
@@ -131,20 +139,4 @@ impl Pinout {
 
 pub(crate) fn all_hardware() -> impl Iterator<Item = &'static Hardware> {
     Target::value_variants().iter().filter_map(|target| target.hardware())
-}
-
-/// `None` is the hosted target.
-pub(crate) fn pinout_of(chip: Option<&Chip>) -> &'static Pinout {
-    chip.map_or(SIMULATED, Chip::hardware).pinout
-}
-
-/// The first task that takes the edges of pins: a front end's own, or an `ISR` of the user's.
-pub(crate) fn edge_task(program: &Program) -> Option<TaskId> {
-    program.tasks.ids().find(|task| match &program.tasks[*task].kind {
-        TaskKind::Interrupt { vector, .. } => {
-            let mut known = all_hardware().flat_map(|own| own.pinout.edge_interrupts);
-            vector == PIN_EDGES || known.any(|interrupt| interrupt.name == vector)
-        }
-        _ => false,
-    })
 }

@@ -14,7 +14,7 @@ mod pinout;
 mod tests;
 
 pub use catalog::{Kernel, Target};
-pub(crate) use catalog::{SIMULATED, all_hardware, edge_task, pinout_of};
+pub(crate) use catalog::{SIMULATED, all_hardware};
 pub use chip::{Chip, Line, Priority, Region, StandIn};
 pub(crate) use hardware::{BootRom, CycleModel, FlashTool, Gpio, Hardware, Timers};
 pub use lpc176x::LPC1768;

@@ -4,8 +4,6 @@ use std::collections::BTreeMap;
 
 use rtfm_kernel::Pin;
 
-use super::catalog::pinout_of;
-use super::chip::Chip;
 use super::pinout::Pinout;
 use crate::base::source::Span;
 use crate::ir::pins::PinName;
@@ -21,15 +19,14 @@ pub(crate) struct Call {
 
 pub(crate) struct PinCalls<'a> {
     uses: &'a PinUses,
-    pub pinout: &'static Pinout,
+    pub pinout: &'a Pinout,
     /// Each once, in the order of the source.
     pub calls: Vec<Call>,
 }
 
 impl<'a> PinCalls<'a> {
-    /// `None` is the hosted target.
-    pub fn new(uses: &'a PinUses, chip: Option<&Chip>) -> Self {
-        let mut found = Self { uses, pinout: pinout_of(chip), calls: Vec::new() };
+    pub fn new(uses: &'a PinUses, pinout: &'a Pinout) -> Self {
+        let mut found = Self { uses, pinout, calls: Vec::new() };
         for call in &uses.calls {
             let pin = call.pin.as_ref().and_then(|name| found.pinout.find(name));
             found.calls.push(Call { function: call.function, pin, span: call.span });

@@ -153,6 +153,11 @@ impl Pinout {
         Some(interrupt.name)
     }
 
+    /// For advice and for tasks, which need one even where the pin is not known or has no edges.
+    pub fn edge_interrupt_or_first(&self, pin: Option<Pin>) -> &'static str {
+        pin.and_then(|pin| self.edge_interrupt(pin)).unwrap_or(self.edge_interrupts[0].name)
+    }
+
     pub fn has_edges(&self, pin: Pin) -> bool {
         self.edge_interrupt(pin).is_some()
     }

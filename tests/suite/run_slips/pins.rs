@@ -19,6 +19,19 @@ fn an_input_starts_high() {
 }
 
 #[test]
+fn the_simulated_pins_can_be_another_boards() {
+    let folder = folder().with_type(&system(
+        "Start: E_RESTART; Button: IX, QI=TRUE, PARAMS='LED1'; Motor: QX, QI=TRUE, PARAMS='P1.18'",
+        "Start.COLD > Button.INIT; Button.INITO > Motor.INIT; Button.IND > Motor.REQ
+        | Button.IN > Motor.OUT",
+    ));
+    let script = "set P0.22 FALSE|set LED1 TRUE|expect Button.IND fired 2|print P1.18";
+    folder.script(". --virtual --pins lpc1769", script).prints("P1.18 = TRUE");
+    folder.rtfmc("check .").exits(1).says("cannot interrupt");
+    folder.rtfmc("check . --target lpc1768 --pins lpc1769").exits(2).says("--pins goes with");
+}
+
+#[test]
 fn a_pin_has_only_the_functions_of_the_board() {
     let folder = core(
         r#"#> use rtfm::{Pin, io};

@@ -16,11 +16,14 @@ use crate::codegen::rust_text::comment;
 use crate::ir::program::Program;
 use crate::ir::promise::Promise;
 use crate::schedule::analysis::{Analysis, InstanceId};
+use crate::target::Pinout;
 
 pub(super) struct Emitter<'a> {
     pub program: &'a Program,
     pub analysis: &'a Analysis,
     pub settings: Settings<'a>,
+    /// The target's own, or that which it simulates.
+    pub pinout: &'a Pinout,
     pub sources: &'a Sources,
     pub symbols: Symbols,
     pub faults: Faults,
@@ -36,6 +39,7 @@ impl<'a> Emitter<'a> {
         promises: &[Promise],
         identifiers: &HashSet<String>,
         settings: Settings<'a>,
+        pinout: &'a Pinout,
         sources: &'a Sources,
     ) -> Self {
         let mut faults = Faults::new(program, analysis, settings.guard.map(|tables| tables.forest));
@@ -44,6 +48,7 @@ impl<'a> Emitter<'a> {
             program,
             analysis,
             settings,
+            pinout,
             sources,
             symbols: Symbols::new(program, analysis, identifiers),
             faults,

@@ -12,7 +12,7 @@ use crate::codegen::tree::pin_io;
 use crate::ir::program::{Program, TaskId, TaskKind};
 use crate::schedule::analysis::{Analysis, InstanceId, Level, Priority};
 use crate::schedule::interrupts::{self, Interrupts, Role};
-use crate::target::{Chip, Line, pinout_of};
+use crate::target::{Chip, Line};
 
 const MAIN: &str = "src/main.rs";
 const CONFIG: &str = ".cargo/config.toml";
@@ -197,7 +197,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn app(&self) -> App<'_> {
-        let pinout = pinout_of(self.settings.target.chip());
+        let pinout = self.pinout;
         let constant = |(word, pin)| (word, pin_io::located(pin, pinout));
         let is_protected = self.settings.guard.is_some();
         let simulates_pins = self.analysis.uses.pins && self.settings.target.simulates_pins();

@@ -45,6 +45,7 @@ use crate::base::source::Sources;
 use crate::ir::program::Program;
 use crate::ir::promise::Promise;
 use crate::schedule::analysis::Analysis;
+use crate::target::Pinout;
 use emitter::Emitter;
 
 /// Where deadlines are checked, so are `promises`. No generated name is among `identifiers`.
@@ -54,9 +55,10 @@ pub(crate) fn emit_checking(
     promises: &[Promise],
     identifiers: &HashSet<String>,
     settings: Settings<'_>,
+    pinout: &Pinout,
     sources: &Sources,
 ) -> Project {
-    let emitter = Emitter::new(program, analysis, promises, identifiers, settings, sources);
+    let emitter = Emitter::new(program, analysis, promises, identifiers, settings, pinout, sources);
     let mut project =
         Project { has_dependencies: !program.dependencies.is_empty(), ..Project::default() };
     for module in program.modules.ids() {

@@ -130,7 +130,7 @@ impl Emitter<'_> {
                 node.parent,
                 node.key,
                 node.ceiling,
-                Layout::pin_masks(&node.items, &access.pins, self.program, chip),
+                Layout::pin_masks(&node.items, &access.pins, self.program, chip, self.pinout),
                 comment(&access.path(index, self.program)),
             )
         });

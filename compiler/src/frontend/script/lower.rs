@@ -172,8 +172,9 @@ impl ScriptLowering<'_> {
             return image::set(path, value, self.subject)
                 .unwrap_or_else(|| self.subject.set(path, value));
         };
+        let vector = self.board.edge_vector(&pin);
         let makes_edge = pins::drive(pin, value, self.subject, self.board)?;
-        Ok(vec![match self.board.edge_task(self.subject.program()) {
+        Ok(vec![match self.subject.program().task_of_interrupt(vector) {
             Some(task) => Statement::when(makes_edge, self.fire(task, span)),
             None => Statement::Evaluate(makes_edge),
         }])

@@ -86,6 +86,12 @@ impl Program {
             || self.sites.values().any(|site| site.priority.is_some())
     }
 
+    pub(crate) fn task_of_interrupt(&self, name: &str) -> Option<TaskId> {
+        self.tasks.ids().find(|task| {
+            matches!(&self.tasks[*task].kind, TaskKind::Interrupt { vector, .. } if vector == name)
+        })
+    }
+
     pub fn idle(&self) -> Option<TaskId> {
         self.tasks.ids().find(|task| self.tasks[*task].kind == TaskKind::Idle)
     }

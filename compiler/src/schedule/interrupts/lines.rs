@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::base::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::ir::program::{Program, TaskId, TaskKind};
-use crate::target::{Chip, Line, SIMULATED, StandIn};
+use crate::target::{Chip, Line, StandIn};
 
 #[derive(Debug, Default)]
 pub struct Interrupts {
@@ -22,13 +22,14 @@ fn line(chip: &Chip, name: &str) -> Option<Line> {
     Some(Line { number: number as u16, name: chip.interrupts[number] })
 }
 
-/// Without a chip, only warns of ISRs that none would have.
-pub fn allocate(
+/// ISRs name the interrupts of `named`, which is `chip` or what it simulates. Without a chip, this
+/// only warns of those that `named` lacks.
+pub(crate) fn allocate(
     program: &Program,
     chip: Option<&Chip>,
+    named: &Chip,
     diagnostics: &mut Diagnostics,
 ) -> Option<Interrupts> {
-    let named = chip.unwrap_or(SIMULATED.chip);
     let mut isrs: BTreeMap<TaskId, Line> = BTreeMap::new();
     for (id, task) in program.tasks.iter() {
         let TaskKind::Interrupt { vector, .. } = &task.kind else { continue };

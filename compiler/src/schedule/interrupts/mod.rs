@@ -4,4 +4,5 @@ mod handlers;
 mod lines;
 
 pub use handlers::{Handler, Role};
-pub use lines::{Interrupts, allocate};
+pub use lines::Interrupts;
+pub(crate) use lines::allocate;

@@ -22,7 +22,7 @@ use crate::ir::program::{
 };
 use crate::ir::typed_program::ProgramEffects;
 use crate::schedule::analysis::{Analysis, Priority};
-use crate::target::Chip;
+use crate::target::{Chip, Pinout};
 
 const MAX_NODES: usize = u16::MAX as usize - 1;
 
@@ -100,6 +100,7 @@ impl AccessPolicy {
         effects: &ProgramEffects,
         analysis: &Analysis,
         chip: &Chip,
+        pinout: &Pinout,
         timers: &[std::ops::RangeInclusive<u32>],
         diagnostics: &mut Diagnostics,
     ) -> Checked<Self> {
@@ -110,7 +111,7 @@ impl AccessPolicy {
             return diagnostics.fail(error.help("build without --protect"));
         }
         let mark = diagnostics.mark();
-        let pins = located_pins(program, |named| chip.locate(&named.name()));
+        let pins = located_pins(program, |named| pinout.find(&named.name()));
         let mut access = Self { pins, ..Self::default() };
         for memory in program.memories.values() {
             if let MemoryKind::Range(range) = &memory.kind

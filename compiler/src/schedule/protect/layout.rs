@@ -28,7 +28,7 @@ use super::access::{AccessPolicy, Item};
 use super::regions::{self, Block, LEAST_STEP};
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::ir::program::{MemoryKind, Program};
-use crate::target::Chip;
+use crate::target::{Chip, Pinout};
 
 const STACK_REGION: u32 = 1;
 const FIRST_GRANT: u32 = 2;
@@ -224,10 +224,10 @@ impl Layout {
         located: &HashMap<Item, Pin>,
         program: &Program,
         chip: &Chip,
+        pinout: &Pinout,
     ) -> [u32; 5] {
         let mut pins = [0; 5];
-        let hardware = chip.hardware();
-        let ports = hardware.pinout.ports.iter().zip(hardware.gpio.addresses);
+        let ports = pinout.ports.iter().zip(chip.hardware().gpio.addresses);
         for (pins, (port, registers)) in pins.iter_mut().zip(ports) {
             let mut ranges = ranges_of(items, program, chip);
             if ranges.any(|block| (block.start..block.end()).contains(registers)) {

@@ -38,7 +38,8 @@ pub(super) struct Lowering<'a, 'b> {
     /// For the ports whose events come from outside the model.
     pub external: HashMap<Port, TaskId>,
     /// The interrupt for the edges of pins, if any is watched.
-    pub edge_task: Option<TaskId>,
+    /// The task of each interrupt that pins raise, with the blocks that watch those pins.
+    pub edge_tasks: Vec<(TaskId, Vec<NodeId>)>,
     /// By event connection.
     pub wire_sites: HashMap<usize, SiteId>,
     /// For the output events that start a task of their own.
@@ -75,7 +76,7 @@ impl<'a, 'b> Lowering<'a, 'b> {
             unwritten: Vec::new(),
             tasks: HashMap::new(),
             external: HashMap::new(),
-            edge_task: None,
+            edge_tasks: Vec::new(),
             wire_sites: HashMap::new(),
             chain_sites: HashMap::new(),
             timer_sites: HashMap::new(),

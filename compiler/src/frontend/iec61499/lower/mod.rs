@@ -58,7 +58,7 @@ pub(crate) fn lower(
     let mut lowering = Lowering::new(network, observers, library);
     lowering.declare_blocks();
     lowering.declare_stores();
-    lowering.declare_edge_interrupt();
+    lowering.declare_edge_interrupts(board);
     lowering.declare_field();
     if observers.monitor.is_some() {
         lowering.declare_monitor();

@@ -8,7 +8,8 @@ use crate::frontend::iec61499::network::{Network, NodeId, Port, Terminal};
 
 use crate::frontend::iec61499::read::timing::Timing;
 use crate::frontend::iec61499::types::block::Behaviour;
-use crate::ir::pins::{Label, PIN_EDGES, PinName};
+use crate::ir::board::Board;
+use crate::ir::pins::{Label, PinName};
 use crate::ir::program::{FunctionId, Program, Repeat, SendKind, Site, SiteId, TaskId, TaskKind};
 use crate::ir::tree::{Expression, PinIo, Statement};
 use crate::ir::types::Type;
@@ -59,38 +60,46 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// All pins share one interrupt. It has the shortest deadline of their connections, and where
-    /// there is one pin, its `min`.
-    pub(super) fn declare_edge_interrupt(&mut self) {
+    /// One task for each interrupt that watched pins raise. It has the shortest deadline of their
+    /// connections, and where there is one pin, its `min`.
+    pub(super) fn declare_edge_interrupts(&mut self, board: &dyn Board) {
         let network = self.network;
-        let watched: Vec<Port> =
-            network.terminals.values().filter_map(|terminal| terminal.watched).collect();
-        let Some(first) = watched.first() else { return };
-        let demands = Demands::of_events(network, watched.iter().copied());
-        let min = demands.intervals().min();
-        let before = demands.deadline().or(min);
-        let kind = TaskKind::Interrupt {
-            vector: PIN_EDGES.into(),
-            before,
-            min: min.filter(|_| watched.len() == 1),
-        };
-        let span = network.nodes[first.node].span;
-        self.edge_task = Some(self.task("(pin edges)", kind, span, Vec::new()));
+        let mut by_vector: BTreeMap<&str, Vec<Port>> = BTreeMap::new();
+        for Terminal { named, watched } in network.terminals.values() {
+            if let Some(port) = watched {
+                by_vector.entry(board.edge_vector(&named.name())).or_default().push(*port);
+            }
+        }
+        let has_several = by_vector.len() > 1;
+        for (vector, watched) in by_vector {
+            let demands = Demands::of_events(network, watched.iter().copied());
+            let min = demands.intervals().min();
+            let kind = TaskKind::Interrupt {
+                vector: vector.into(),
+                before: demands.deadline().or(min),
+                min: min.filter(|_| watched.len() == 1),
+            };
+            let name =
+                if has_several { format!("(pin edges on {vector})") } else { "(pin edges)".into() };
+            let task = self.task(&name, kind, network.nodes[watched[0].node].span, Vec::new());
+            self.edge_tasks.push((task, watched.iter().map(|port| port.node).collect()));
+        }
     }
 
-    /// The interrupt asks each watched pin for an edge, and runs the blocks that watch that pin.
     fn lower_edges(&mut self) {
-        let Some(task) = self.edge_task else { return };
-        let network = self.network;
+        for (task, watchers) in std::mem::take(&mut self.edge_tasks) {
+            *self.program.body_mut(task) = self.take_edges(&watchers);
+        }
+    }
+
+    /// Asks each of these blocks' pins for an edge, and runs the blocks that watch that pin.
+    fn take_edges(&mut self, watchers: &[NodeId]) -> Vec<Statement> {
         let mut body = Vec::new();
         let mut by_pin: BTreeMap<Label, (PinName, Vec<Statement>)> = BTreeMap::new();
-        for (&id, Terminal { named, watched }) in &network.terminals {
-            if watched.is_none() {
-                continue;
-            }
+        for &id in watchers {
             let grants = &self.program.resources[self.blocks[&id]].grants;
             body.extend(grants.iter().copied().map(Statement::Grant));
-            let name = named.name();
+            let name = self.network.terminals[&id].named.name();
             let (_, calls) = by_pin.entry(name.label.clone()).or_insert((name, Vec::new()));
             let span = self.network.nodes[id].span;
             calls.push(Statement::call(self.indication(id), Repeat::MAYBE, span));
@@ -99,7 +108,7 @@ impl Lowering<'_, '_> {
             let has_edge = Expression::operation(Type::BOOL, PinIo::TakeEdge(pin), []);
             body.push(Statement::when(has_edge, calls));
         }
-        *self.program.body_mut(task) = body;
+        body
     }
 
     /// A new function, in which an input block looks for a change and emits its `IND`.
