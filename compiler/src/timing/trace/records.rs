@@ -1,5 +1,7 @@
 //! The records of a trace, parsed from the lines that the running program writes.
 
+use rtfm_kernel::Pin;
+
 use crate::base::arena::Id;
 use crate::frontend::iec61499::network::Network;
 use crate::ir::program::Program;
@@ -116,9 +118,10 @@ impl<'a> Trace<'a> {
             Signal::Fault => "faults".into(),
             Signal::Probe(index) => program.probes[index].name.clone(),
             Signal::Digital(index) | Signal::Analog(index) => {
+                let is_the_pin = |name| self.pinout.find(&name).map(Pin::index) == Some(index);
                 let users = self.network.iter().flat_map(|network| {
                     (network.terminals.iter())
-                        .filter(|(_, terminal)| terminal.named.pin.index() == index)
+                        .filter(|(_, terminal)| is_the_pin(terminal.named.name()))
                         .map(|(node, _)| format!(" {}", network.nodes[*node].title()))
                 });
                 self.pinout.name_at(index) + &users.collect::<String>()
