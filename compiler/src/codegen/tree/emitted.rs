@@ -1,7 +1,7 @@
 //! Prints the tests of what a reaction has emitted. A set is a mask, with a bit for each event.
 
 use super::printed::Printed;
-use crate::ir::tree::Emitted;
+use crate::ir::tree::{Emitted, Identifier};
 use crate::ir::types::Type;
 
 pub(super) fn print(operation: &Emitted, ty: &Type, operand: &Printed) -> Printed {
@@ -22,7 +22,7 @@ pub(super) fn print(operation: &Emitted, ty: &Type, operand: &Printed) -> Printe
     }
 }
 
-fn alternatives(block: &str, events: &[String]) -> String {
+fn alternatives(block: &str, events: &[Identifier]) -> String {
     let constants: Vec<String> = events.iter().map(|event| format!("{block}::{event}")).collect();
     constants.join(" | ")
 }

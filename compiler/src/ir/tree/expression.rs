@@ -1,7 +1,8 @@
 //! Making expressions, and looking inside them.
 
 use super::conversion::Conversion;
-use super::node::{Block, Expression, Form, Identifier, Statement};
+use super::identifier::Identifier;
+use super::node::{Block, Expression, Form, Statement};
 use super::opaque::Opaque;
 use super::operation::Operation;
 use super::pin_io::PinIo;

@@ -1,5 +1,7 @@
 //! What the code around a function block does with an instance of it.
 
+use super::identifier::Identifier;
+
 /// The first operand is the block. What a reaction does is counted with the block's type.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum InstanceOperation {
@@ -7,5 +9,5 @@ pub(crate) enum InstanceOperation {
     With(Vec<String>),
     /// Runs the reaction with this identifier, and gives the events that it emitted. A second
     /// operand is the reaction's argument.
-    React(String),
+    React(Identifier),
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::function_block::FunctionBlock;
+use super::identifier::Identifier;
 use super::monitor::MonitorItem;
-use super::node::{Expression, Identifier};
+use super::node::Expression;
 use super::opaque::Opaque;
 use super::origin::Origin;
 use super::procedure::Procedure;

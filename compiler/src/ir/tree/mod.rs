@@ -18,6 +18,7 @@ mod fault;
 mod field_io;
 mod function_block;
 mod hub;
+mod identifier;
 mod instance;
 mod intrinsic;
 mod invoke;
@@ -54,6 +55,7 @@ pub(crate) use function_block::{
     BlockVariable, Emission, FunctionBlock, Handler, HandlerArgument, Reactions,
 };
 pub(crate) use hub::Hub;
+pub(crate) use identifier::Identifier;
 pub(crate) use instance::InstanceOperation;
 pub(crate) use intrinsic::Intrinsic;
 pub(crate) use invoke::Invoke;

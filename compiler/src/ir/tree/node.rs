@@ -6,10 +6,9 @@
 
 use std::ops::RangeInclusive;
 
-use ecow::EcoString;
-
 use super::embedded::DynamicSend;
 use super::fault::Fault;
+use super::identifier::Identifier;
 use super::opaque::Opaque;
 use super::operation::Operation;
 use super::origin::LoopPlace;
@@ -19,9 +18,6 @@ use crate::base::time::Nanos;
 use crate::ir::program::{FaultId, FunctionId, MemoryId, Repeat, ResourceId, SiteId};
 use crate::ir::types::Type;
 use crate::ir::value::Value;
-
-/// Of a variable or a field. One of up to 15 bytes, as most are, needs no allocation.
-pub(crate) type Identifier = EcoString;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {

@@ -9,7 +9,7 @@ use crate::frontend::iec61499::network::{Feed, NodeId, Port};
 use crate::frontend::iec61499::types::block::{CompiledFb, Reaction};
 use crate::ir::elementary::Elementary;
 use crate::ir::program::{MemoryKind, Repeat};
-use crate::ir::tree::{Emitted, Expression, Promise, Statement, Storage, Timer};
+use crate::ir::tree::{Emitted, Expression, Identifier, Promise, Statement, Storage, Timer};
 use crate::ir::types::{Native, Role, Type};
 
 /// The variable that takes the emitted events out of the block's claim.
@@ -165,18 +165,21 @@ impl<'a> Lowering<'a, '_> {
         emitted: &Expression,
     ) -> Vec<Statement> {
         let network = self.network;
-        let mut events_of: BTreeMap<Port, Vec<String>> = BTreeMap::new();
+        let mut events_of: BTreeMap<Port, Vec<Identifier>> = BTreeMap::new();
         for &(event, _) in &reaction.emits {
             for output in network.data_with(Port { node: id, port: event }) {
                 if network.datum(output).role == Role::Output
                     && network.values.cells.contains_key(&output)
                 {
-                    events_of.entry(output).or_default().push(compiled.masks[event].clone());
+                    events_of
+                        .entry(output)
+                        .or_default()
+                        .push(compiled.masks[event].as_str().into());
                 }
             }
         }
         // Outputs that go with the same events share one test.
-        let mut writes: BTreeMap<&[String], Vec<Statement>> = BTreeMap::new();
+        let mut writes: BTreeMap<&[Identifier], Vec<Statement>> = BTreeMap::new();
         for (output, events) in &events_of {
             let value = compiled.sent(&block(compiled), output.port);
             writes.entry(events).or_default().extend(self.publish(*output, value));
@@ -216,9 +219,9 @@ impl<'a> Lowering<'a, '_> {
         let item = Expression::variable(Elementary::Uint, identifier);
         let mut body = Vec::new();
         for &(index, most) in &reaction.emits {
-            let event = compiled.masks[index].clone();
+            let event = Identifier::from(&compiled.masks[index]);
             let is_emitted = if compiled.is_sequenced {
-                let test = Emitted::ItemIs { block: compiled.name.clone(), event };
+                let test = Emitted::ItemIs { block: Identifier::from(&compiled.name), event };
                 Expression::operation(Type::BOOL, test, [item.clone()])
             } else {
                 has_any(compiled, emitted, vec![event])
@@ -263,8 +266,8 @@ fn cells_of(fed: &[(Expression, &Feed)]) -> Vec<Port> {
     fed.iter().flat_map(|(_, feed)| &feed.cells).copied().collect()
 }
 
-fn has_any(compiled: &CompiledFb, emitted: &Expression, events: Vec<String>) -> Expression {
-    let block = compiled.name.clone();
+fn has_any(compiled: &CompiledFb, emitted: &Expression, events: Vec<Identifier>) -> Expression {
+    let block = Identifier::from(&compiled.name);
     let test = if compiled.is_sequenced {
         Emitted::SequenceHasAny { block, events }
     } else {

@@ -50,7 +50,7 @@ impl CompiledFb {
         argument: Option<Expression>,
     ) -> Expression {
         let operands: Vec<Expression> = [block.clone()].into_iter().chain(argument).collect();
-        let operation = InstanceOperation::React(reaction.method.clone());
+        let operation = InstanceOperation::React(reaction.method.as_str().into());
         Expression::operation(Native::Emitted, operation, operands)
     }
 }
