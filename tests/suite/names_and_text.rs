@@ -275,6 +275,64 @@ fn only_c_that_can_reach_the_end_may_exit() {
 }
 
 #[test]
+fn a_c_function_may_exit_under_any_of_its_names() {
+    let declarations = r#"#>
+        #pragma weak by_pragma = die
+        void die(void) { exit(7); }
+        void calm(void) { puts("die"); __asm__ volatile("nop"); }
+        void renamed(void) __asm__("symbol");
+        void renamed(void) { exit(8); }
+        void by_alias(void) __attribute__((weak, alias("die")));
+        void by_label(void) __asm__("die");
+        void harmless(void) __attribute__((alias("calm")));
+        void by_pragma(void), symbol(void); <#"#;
+    let tasks = [
+        ("Alias", "#> by_alias(); <#"),
+        ("Label", "#> by_label(); <#"),
+        ("Pragma", "#> by_pragma(); <#"),
+        ("Symbol", "#> symbol(); <#"),
+        ("Branch", r#"#> __asm__("bl die"); <#"#),
+        ("Harmless", "#> harmless(); <#"),
+    ];
+    assert_eq!(may_exit(declarations, &tasks, "c"), "Alias Label Pragma Symbol Branch");
+
+    let tasks = [("Caller", "#> other(); <#"), ("Idler", "")];
+    for alias in [
+        "#define DEFAULT __attribute__((alias(\"die\")))\nvoid other(void) DEFAULT;",
+        "#define TARGET \"die\"\nvoid other(void) __asm__(TARGET);",
+    ] {
+        let declarations = format!("#> void die(void) {{ exit(7); }}\n{alias} <#");
+        assert_eq!(may_exit(&declarations, &tasks, "c"), "Caller", "{alias}");
+    }
+}
+
+#[test]
+fn the_other_words_of_a_c_function_s_head_are_not_its_name() {
+    let declarations = "#>
+        typedef int number;
+        static void __attribute__((noinline, aligned(4))) die(void) { exit(7); }
+        __attribute__((noinline, aligned(4))) static int fine(void) { return 1; }
+        static void (*pick(unsigned a))(void) { exit(a); }
+        static number (*rows(unsigned a))[3] { exit(a); }
+        static number (quit)(int x) { exit(x); } <#";
+    let tasks = [
+        ("Attribute", "#> die(); <#"),
+        ("Pointer", "#> pick(1); <#"),
+        ("Array", "#> rows(1); <#"),
+        ("Brackets", "#> quit(1); <#"),
+        ("Other", "#> number n __attribute__((unused)) = fine(); int m; (void)m; <#"),
+    ];
+    assert_eq!(may_exit(declarations, &tasks, "c"), "Attribute Pointer Array Brackets");
+
+    let declarations = "#>
+        #define RESULT(type) type
+        static RESULT(int) die(void) { exit(7); }
+        static RESULT(int) fine(void) { return 1; } <#";
+    let tasks = [("Stop", "#> die(); <#"), ("Other", "#> fine(); <#")];
+    assert_eq!(may_exit(declarations, &tasks, "c"), "Stop");
+}
+
+#[test]
 fn a_parameter_can_have_references_anywhere_in_its_type() {
     core(
         r#"#> fn show(x: &u8) { println!("{x}"); } fn same(x: &u8) -> &u8 { x }

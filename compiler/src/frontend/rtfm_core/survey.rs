@@ -119,7 +119,7 @@ fn survey_c(
     let macros: Vec<_> =
         [&top_level].into_iter().chain(&bodies).flat_map(|code| &code.macros).collect();
 
-    let mut summariser = CSummariser::new(&macros, &top_level.tokens, is_part, summary);
+    let mut summariser = CSummariser::new(&macros, &top_level, is_part, summary);
     let mut flows = Vec::new();
     for ((routine, marked), body) in routines(items).zip(&marked).zip(&bodies) {
         let parameters = routine.c_parameters.as_ref().map_or("", |list| &list.text);

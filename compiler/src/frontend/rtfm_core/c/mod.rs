@@ -1,5 +1,6 @@
 //! Bodies in C: their headers, their parameters, and the helpers that they may call.
 
+mod declarations;
 mod headers;
 mod parameters;
 pub(crate) mod summary;

@@ -7,7 +7,8 @@
 
 use std::collections::HashSet;
 
-use super::tokens::{Macro, Token};
+use super::declarations::{definitions, function_names, is_specifier, symbol_operands, symbols};
+use super::tokens::{Code, Macro, Token};
 use crate::frontend::rtfm_core::marked::{CALL_MARKER, CLAIM_MARKER};
 use crate::frontend::rtfm_core::mentions::Mentions;
 use crate::ir::effects::{Effect, Effects};
@@ -53,6 +54,8 @@ enum Part {
     Definition(usize),
     /// Mentions all that is used as a value, and so can be handed to another task.
     Shared,
+    /// Mentions every definition.
+    Any,
 }
 
 pub(in crate::frontend::rtfm_core) struct CSummariser<'s> {
@@ -66,37 +69,6 @@ pub(in crate::frontend::rtfm_core) struct CSummariser<'s> {
     /// The top level, if it has no evident definitions.
     undivided: Option<Part>,
     routines: usize,
-}
-
-/// Splits the top level after each `;` and `}` that is in no brackets. `None` if they do not match,
-/// or if a body stands apart from its head, as it does after parameters in the old style.
-fn definitions(tokens: &[Token]) -> Option<Vec<&[Token]>> {
-    let mut definitions = Vec::new();
-    let mut start = 0;
-    let mut depth = 0_usize;
-    for (index, token) in tokens.iter().enumerate() {
-        match token {
-            Token::Mark('{' | '(' | '[') => depth += 1,
-            Token::Mark('}' | ')' | ']') => depth = depth.checked_sub(1)?,
-            _ => {}
-        }
-        if depth == 0 && matches!(token, Token::Mark(';' | '}')) {
-            definitions.push(&tokens[start..=index]);
-            start = index + 1;
-        }
-    }
-    definitions.push(&tokens[start..]);
-    let lacks_head = definitions.iter().any(|own| own.first() == Some(&Token::Mark('{')));
-    (depth == 0 && !lacks_head).then_some(definitions)
-}
-
-/// The words that may be the name of the function that this defines or declares. It is more than one
-/// only beside an attribute or a macro.
-fn function_names(definition: &[Token]) -> Vec<&str> {
-    let is_in_head = |token: &&Token| !matches!(token, Token::Mark('{' | '='));
-    let head: Vec<&Token> = definition.iter().take_while(is_in_head).collect();
-    let called = head.windows(2).filter(|pair| *pair[1] == Token::Mark('('));
-    called.filter_map(|pair| pair[0].word()).collect()
 }
 
 /// Whether a parameter stands before a `(`, or where pasting or another expansion may give it one.
@@ -133,10 +105,10 @@ impl Variables<'_> {
 }
 
 impl<'s> CSummariser<'s> {
-    /// Reads the macros, and the `tokens` of all that is outside routines.
+    /// Reads the macros, and all that is outside routines.
     pub fn new(
         macros: &[&Macro],
-        tokens: &[Token],
+        top_level: &Code,
         is_part: bool,
         summary: &'s mut Summary,
     ) -> Self {
@@ -150,7 +122,10 @@ impl<'s> CSummariser<'s> {
             undivided: None,
             routines: 0,
         };
-        summariser.read_top_level(tokens);
+        summariser.read_top_level(&top_level.tokens);
+        for (name, other) in &top_level.aliases {
+            summariser.add_alias(name, other);
+        }
         for definition in macros {
             summariser.read_macro(definition);
         }
@@ -173,11 +148,28 @@ impl<'s> CSummariser<'s> {
             if self.is_part || names.iter().any(is_macro) {
                 self.mentions.add(&Part::Shared, &part);
             }
-            for name in names.into_iter().filter(|name| !is_macro(name)) {
+            self.mentions.add(&Part::Any, &part);
+            for name in names.iter().copied().filter(|name| !is_macro(name)) {
                 self.mentions.add(&Part::Name(name.to_owned()), &part);
+            }
+            // The label of a declaration is the symbol of the function's definition too.
+            if let [name] = names[..]
+                && definition.last() == Some(&Token::Mark(';'))
+                && let [_, Token::Literal(label), _] = symbol_operands(definition)[..]
+            {
+                for symbol in symbols(label) {
+                    self.add_alias(name, &symbol);
+                }
             }
             self.read(&part, definition, &mut Variables::default());
         }
+    }
+
+    fn add_alias(&mut self, name: &str, other: &str) {
+        let name = Part::Name(name.to_owned());
+        let other = Part::Name(other.to_owned());
+        self.mentions.add(&name, &other);
+        self.mentions.add(&other, &name);
     }
 
     pub fn routine(&mut self, parameters: &[Token], body: &[Token]) {
@@ -212,6 +204,7 @@ impl<'s> CSummariser<'s> {
     }
 
     fn read<'t>(&mut self, part: &Part, tokens: &'t [Token], variables: &mut Variables<'t>) {
+        self.read_symbols(part, tokens);
         // For each `(` that is open, whether it stands in the arguments of one of the user's macros.
         let mut in_macro: Vec<bool> = Vec::new();
         // The depth of the declaration that is being read, in which a comma begins another name.
@@ -280,6 +273,23 @@ impl<'s> CSummariser<'s> {
         }
     }
 
+    /// An alias and assembly code name functions in strings, which a macro may supply.
+    fn read_symbols(&mut self, part: &Part, tokens: &[Token]) {
+        for operand in symbol_operands(tokens) {
+            match operand {
+                Token::Literal(text) => {
+                    for symbol in symbols(text) {
+                        self.call(part, &symbol);
+                    }
+                }
+                Token::Word(word) if self.macros.contains(word) => {
+                    self.mentions.add(part, &Part::Any);
+                }
+                _ => {}
+            }
+        }
+    }
+
     /// Whether a word after these tokens is being declared.
     fn is_type_before(&self, before: &[Token]) -> bool {
         let word = before.last().and_then(Token::word);
@@ -295,6 +305,7 @@ impl<'s> CSummariser<'s> {
         self.mentions.add(part, &Part::Name(name.to_owned()));
         let is_evident = !helpers.is_empty()
             || KEYWORDS.contains(&name)
+            || is_specifier(name)
             || self.functions.contains(name)
             || self.macros.contains(name)
             || name.starts_with(CALL_MARKER)

@@ -4,7 +4,8 @@
 pub enum Token {
     /// A name, a keyword or a number.
     Word(String),
-    Literal,
+    /// A string or a character, with its quotes.
+    Literal(String),
     Mark(char),
     /// `#if` and its like, `#else` or `#elif`, and `#endif`.
     If,
@@ -31,6 +32,8 @@ pub struct Macro {
 pub struct Code {
     pub tokens: Vec<Token>,
     pub macros: Vec<Macro>,
+    /// Pairs of names that a `#pragma` gives to one function.
+    pub aliases: Vec<(String, String)>,
 }
 
 pub fn read(text: &str) -> Code {
@@ -50,6 +53,11 @@ pub fn read(text: &str) -> Code {
             ("if" | "ifdef" | "ifndef", _) => code.tokens.push(Token::If),
             ("else" | "elif" | "elifdef" | "elifndef", _) => code.tokens.push(Token::Else),
             ("endif", _) => code.tokens.push(Token::EndIf),
+            ("pragma", [Token::Word(pragma), Token::Word(name), .., Token::Word(other)])
+                if pragma == "weak" || pragma == "redefine_extname" =>
+            {
+                code.aliases.push((name.clone(), other.clone()))
+            }
             ("undef" | "pragma" | "error" | "warning" | "line", _) => {}
             _ => code.tokens.push(Token::Include),
         }
@@ -72,11 +80,14 @@ fn join_lines(text: &str) -> String {
     joined
 }
 
+pub fn is_word(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '$')
+}
+
 /// The tokens up to the next line break outside a comment.
 fn take_line(rest: &mut &str) -> Vec<Token> {
     const DIGRAPHS: [(&str, char); 5] =
         [("<%", '{'), ("%>", '}'), ("<:", '['), (":>", ']'), ("%:", '#')];
-    let is_word = |character: char| character.is_alphanumeric() || matches!(character, '_' | '$');
     let mut tokens = Vec::new();
     while let Some(first) = rest.chars().next() {
         let length = if first == '\n' {
@@ -88,8 +99,9 @@ fn take_line(rest: &mut &str) -> Vec<Token> {
             // Unlike Rust's, these comments do not nest.
             comment.find("*/").map_or(rest.len(), |end| end + "/**/".len())
         } else if first == '"' || first == '\'' {
-            tokens.push(Token::Literal);
-            literal_length(rest, first)
+            let length = literal_length(rest, first);
+            tokens.push(Token::Literal(rest[..length].to_owned()));
+            length
         } else if is_word(first) {
             // A quote in a number separates digits.
             let continues = |next: char| is_word(next) || (first.is_ascii_digit() && next == '\'');

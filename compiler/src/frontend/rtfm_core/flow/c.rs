@@ -259,7 +259,7 @@ impl<'a> Parser<'a> {
                     is_expression |= word == "return";
                     self.take();
                 }
-                Token::Literal | Token::Mark(_) => {
+                Token::Literal(_) | Token::Mark(_) => {
                     is_expression |= *token != Token::Mark('*');
                     self.take();
                 }
