@@ -225,9 +225,9 @@ pub fn report_misuse(write: &mut impl FnMut(&str)) -> bool {
                 write(part);
             }
             write_name(index as u8, write);
-            for part in [", which ", cause, "\n"] {
-                write(part);
-            }
+            write(", which ");
+            write(cause);
+            write("\n");
             has_any = true;
         }
     }
