@@ -3,7 +3,7 @@
 use super::tokens::{Token, is_word};
 
 /// Words of a declaration that can stand before a `(`, and call nothing.
-const SPECIFIERS: [&str; 22] = [
+const SPECIFIERS: [&str; 20] = [
     "void",
     "bool",
     "_Bool",
@@ -24,12 +24,14 @@ const SPECIFIERS: [&str; 22] = [
     "_Alignas",
     "typeof",
     "__typeof__",
-    "__attribute",
-    "__attribute__",
 ];
 const ASSEMBLY: [&str; 3] = ["asm", "__asm", "__asm__"];
 /// The attributes that name another function in a string.
 const ALIASES: [&str; 6] = ["alias", "__alias__", "ifunc", "__ifunc__", "weakref", "__weakref__"];
+
+pub(super) fn is_attribute(word: &str) -> bool {
+    matches!(word, "__attribute" | "__attribute__")
+}
 
 pub(super) fn is_specifier(word: &str) -> bool {
     SPECIFIERS.contains(&word)
@@ -67,7 +69,7 @@ pub(super) fn function_names(definition: &[Token]) -> Vec<&str> {
         rest = match rest {
             [] | [Mark('{' | '='), ..] => return names,
             [Word(word), Mark('('), ..]
-                if word.starts_with("__attribute") || ASSEMBLY.contains(&word.as_str()) =>
+                if is_attribute(word) || ASSEMBLY.contains(&word.as_str()) =>
             {
                 &rest[1 + bracketed(&rest[1..]).len()..]
             }
@@ -111,7 +113,7 @@ pub(super) fn symbols(literal: &str) -> Vec<String> {
 }
 
 /// From the `(` that `tokens` begin with, to its `)`. Nothing, if they begin with none.
-fn bracketed(tokens: &[Token]) -> &[Token] {
+pub(super) fn bracketed(tokens: &[Token]) -> &[Token] {
     let mut depth = 0_usize;
     for (index, token) in tokens.iter().enumerate() {
         match token {

@@ -7,7 +7,9 @@
 
 use std::collections::HashSet;
 
-use super::declarations::{definitions, function_names, is_specifier, symbol_operands, symbols};
+use super::declarations::{
+    bracketed, definitions, function_names, is_attribute, is_specifier, symbol_operands, symbols,
+};
 use super::tokens::{Code, Macro, Token};
 use crate::frontend::rtfm_core::marked::{CALL_MARKER, CLAIM_MARKER};
 use crate::frontend::rtfm_core::mentions::Mentions;
@@ -73,9 +75,7 @@ pub(in crate::frontend::rtfm_core) struct CSummariser<'s> {
 
 /// Whether a parameter stands before a `(`, or where pasting or another expansion may give it one.
 fn may_call_argument(definition: &Macro) -> bool {
-    let [Token::Mark('('), tokens @ ..] = &definition.tokens[..] else { return false };
-    let end = tokens.iter().position(|token| *token == Token::Mark(')')).unwrap_or(tokens.len());
-    let (parameters, replacement) = tokens.split_at(end);
+    let (parameters, replacement) = definition.parts();
     replacement.iter().enumerate().any(|(index, token)| {
         let is_parameter =
             token.word().is_some_and(|word| word == "__VA_ARGS__" || parameters.contains(token));
@@ -197,7 +197,11 @@ impl<'s> CSummariser<'s> {
         if self.is_part {
             self.mentions.add(&Part::Shared, &part);
         }
-        if let Some(Token::Word(last)) = definition.tokens.last() {
+        // An argument is read where it is given.
+        let (parameters, replacement) = definition.parts();
+        if let Some(token @ Token::Word(last)) = replacement.last()
+            && !parameters.contains(token)
+        {
             self.call(&part, last);
         }
         self.read(&part, &definition.tokens, &mut Variables::default());
@@ -209,6 +213,8 @@ impl<'s> CSummariser<'s> {
         let mut in_macro: Vec<bool> = Vec::new();
         // The depth of the declaration that is being read, in which a comma begins another name.
         let mut declaration = None;
+        // Where the last `__attribute__` ends. What looks like a call in it is none.
+        let mut attribute_end = 0;
         for (index, token) in tokens.iter().enumerate() {
             let before = &tokens[..index];
             let is_in_macro = in_macro.last() == Some(&true);
@@ -239,8 +245,13 @@ impl<'s> CSummariser<'s> {
                     let continues_declaration = in_macro.is_empty()
                         && declaration == Some(variables.depth)
                         && before.last() == Some(&Token::Mark(','));
+                    if is_attribute(word) && index >= attribute_end {
+                        attribute_end = index + 1 + bracketed(&tokens[index + 1..]).len();
+                    }
                     if next == Some(&Token::Mark('(')) {
-                        self.call(part, word);
+                        if index >= attribute_end || self.macros.contains(word) {
+                            self.call(part, word);
+                        }
                         if is_member(before) {
                             self.mentions.add_effects(part, Effect::CallsIndirectly);
                         }

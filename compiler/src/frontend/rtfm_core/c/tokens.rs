@@ -28,6 +28,15 @@ pub struct Macro {
     pub tokens: Vec<Token>,
 }
 
+impl Macro {
+    /// The tokens of its parameters, and the rest.
+    pub fn parts(&self) -> (&[Token], &[Token]) {
+        let [Token::Mark('('), tokens @ ..] = &self.tokens[..] else { return (&[], &self.tokens) };
+        let end = tokens.iter().position(|token| *token == Token::Mark(')'));
+        tokens.split_at(end.unwrap_or(tokens.len()))
+    }
+}
+
 #[derive(Default)]
 pub struct Code {
     pub tokens: Vec<Token>,
