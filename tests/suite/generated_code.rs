@@ -185,7 +185,7 @@ fn cargo_takes_each_lock_file_as_it_is() {
         assert_eq!(fs::read_to_string(path).unwrap(), written, "run tools/lock-runtime");
         manifests += &fs::read_to_string(path.with_file_name("Cargo.toml")).unwrap();
     }
-    let features = "field monitor network spi can ethernet lpc176x mps2 protect serial";
+    let features = "field monitor network spi canopen ethernet lpc176x mps2 parsecs protect serial";
     for feature in features.split(' ') {
         assert!(manifests.contains(&format!("\"{feature}\"")), "no project has {feature}");
     }
