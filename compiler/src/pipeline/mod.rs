@@ -30,6 +30,7 @@ mod front_ends;
 mod inputs;
 pub(crate) mod model;
 pub(crate) mod output;
+pub(crate) mod parts;
 mod phases;
 pub(crate) mod rates;
 pub(crate) mod request;
