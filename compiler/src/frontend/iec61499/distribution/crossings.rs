@@ -71,7 +71,7 @@ impl<'a> Application<'a> {
         };
         let mut pairs: BTreeMap<DevicePair, Wires> = BTreeMap::new();
         let mut written = BTreeMap::new();
-        for (index, wire) in network.events.iter().enumerate() {
+        for (index, wire) in network.drawn_events().iter().enumerate() {
             if let Some(pair) = devices(wire.from, wire.to, &network.event(wire.to).name) {
                 pairs.entry(pair).or_default().events.push(index);
                 written.insert(index, wire.timing);

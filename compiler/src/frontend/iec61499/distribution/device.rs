@@ -79,6 +79,22 @@ pub(super) fn original<'a>(system: &'a System, path: &Name) -> Option<&'a Instan
     found
 }
 
+/// The paths of the instances in the group at `path`, but for those that are mapped by themselves.
+fn group_members(system: &System, path: &Name) -> Vec<String> {
+    let Some((holder, group)) = path.text.rsplit_once('.') else { return Vec::new() };
+    let application = system.applications.iter().find(|(name, _)| name.is(holder));
+    let network = application.map(|(_, network)| network).or_else(|| {
+        original(system, &Name { text: holder.to_owned(), span: path.span })?.drawn_network()
+    });
+    (network.iter().flat_map(|network| &network.instances))
+        .filter(|instance| {
+            instance.group.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(group))
+        })
+        .map(|instance| format!("{holder}.{}", instance.name))
+        .filter(|member| system.mappings.iter().all(|(from, _)| !from.is(member)))
+        .collect()
+}
+
 /// A device as one network: its resources, and the applications with only what is mapped to it.
 /// A resource's connections move up to the device, where they can reach both.
 pub(super) fn device(
@@ -119,10 +135,12 @@ pub(super) fn device(
 
         let originals = aliases.iter().map(|alias| alias.original);
         mapped.extend(originals.clone());
+        let grouped = originals.clone().flat_map(|group| group_members(system, group));
+        let paths = originals.chain([&resource.name]).map(|path| path.text.clone());
         resources.push(Resource {
             name: resource.name.text.clone(),
             ty: resource.ty.as_ref().map_or("EMB_RES".into(), |ty| ty.text.clone()),
-            members: originals.chain([&resource.name]).map(|path| path.text.clone()).collect(),
+            members: paths.chain(grouped).collect(),
         });
     }
     let mut cutter = Cutter { system, mapped, distribution: &distribution, library };

@@ -31,7 +31,10 @@ impl Lowering<'_, '_> {
     fn lower_restarts(&mut self) {
         let network = self.network;
         let mut stop = Vec::new();
-        for (id, node) in network.nodes.iter() {
+        // As on a device, the resource starts before what is mapped to it.
+        let others = network.nodes.ids().filter(|id| network.resource_start != Some(*id));
+        for id in network.resource_start.into_iter().chain(others) {
+            let node = &network.nodes[id];
             if node.kind.behaviour != Behaviour::Restart {
                 continue;
             }

@@ -2,7 +2,7 @@
 
 use super::graph::Network;
 use super::selection::Selection;
-use super::{checks, cycles, field, flatten, io, properties, typing, unmapped};
+use super::{checks, cycles, field, flatten, io, properties, triggers, typing, unmapped};
 use crate::base::diagnostics::Checked;
 use crate::base::source::{Name, Snippet};
 use crate::frontend::iec61499::read::model::Definition;
@@ -21,6 +21,7 @@ impl Network {
         library.diagnostics.since(errors_before)?;
         typing::infer(&mut network, assigned, library)?;
         network.place(selection, library);
+        triggers::connect(&mut network, selection, library)?;
         network.field = field::bind(&network, selection, library);
         io::assign(&mut network, library.project.pin_names(), library.diagnostics);
         properties::apply(&mut network, selection.is_whole_system, library);

@@ -39,6 +39,10 @@ pub struct Network {
     pub station: Station,
     /// For a device: the system's applications that have timing and run on no device.
     pub(crate) unmapped: Vec<Name>,
+    /// How many of `events`, at their end, are made for an `E_TRIG`.
+    pub(super) triggered: usize,
+    /// The `E_RESTART` that initialises a part which is built without its resource.
+    pub(crate) resource_start: Option<NodeId>,
     /// Indices of `events`, by the instance that they go to.
     pub(super) entering: HashMap<NodeId, Vec<usize>>,
     /// What the attributes of `events`, and `rtfm.toml`, say of them.

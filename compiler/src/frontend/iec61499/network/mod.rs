@@ -17,6 +17,8 @@ mod paths;
 mod promises;
 mod properties;
 mod selection;
+mod surroundings;
+mod triggers;
 mod typing;
 mod unmapped;
 mod values;

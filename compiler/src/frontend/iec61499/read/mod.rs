@@ -3,6 +3,7 @@
 //! `xml` parses a file into elements with exact spans. `declarations`, `interfaces`, `networks` and
 //! `bodies` turn those into the `model`. `schema` and `attributes` warn of all that these pass over.
 
+pub(crate) mod annotations;
 mod attributes;
 mod bodies;
 mod declarations;

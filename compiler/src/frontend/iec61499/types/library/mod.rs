@@ -2,6 +2,7 @@
 //!
 //! A file that nothing uses is never reported on, however broken it is.
 
+mod annotations;
 mod built_in;
 mod constants;
 mod data_types;
@@ -15,5 +16,7 @@ mod templates;
 mod timing_keys;
 mod values;
 
+pub(crate) use annotations::INIT_EVENT;
 pub use index::{BLOCK_FILES, CONTAINER_FILES, Index, MODEL_FILES};
+pub(crate) use lookup::last_part;
 pub use state::{Job, Library};

@@ -8,6 +8,7 @@ use super::index::{self, Index};
 use crate::base::arena::Arena;
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Name, Sources, Span};
+use crate::frontend::iec61499::read::annotations::Annotations;
 use crate::frontend::iec61499::read::model::TypeFile;
 use crate::frontend::iec61499::read::project::Project;
 use crate::frontend::iec61499::types::block::{Blocks, CompiledFb};
@@ -49,6 +50,7 @@ pub struct Library<'a> {
     pub(super) by_id: HashMap<FileId, Rc<TypeFile>>,
     /// The warnings about files that have been read, until those are used.
     pub(super) slips: HashMap<FileId, Vec<Diagnostic>>,
+    pub(super) annotations: HashMap<FileId, Rc<Annotations>>,
     /// The keys of `index` in order, once they are needed.
     pub(super) stems: Option<BTreeSet<String>>,
     /// The type files whose twins under other file names have been looked for.
@@ -105,6 +107,7 @@ impl<'a> Library<'a> {
             built_in: HashMap::new(),
             by_id: HashMap::new(),
             slips: HashMap::new(),
+            annotations: HashMap::new(),
             stems: None,
             compared: HashSet::new(),
             served: HashSet::new(),
@@ -230,5 +233,10 @@ impl<'a> Library<'a> {
     /// A file that has been read.
     pub(crate) fn file(&self, id: FileId) -> Option<&TypeFile> {
         self.by_id.get(&id).map(Rc::as_ref)
+    }
+
+    /// The same, for use while the library changes.
+    pub(crate) fn shared_file(&self, id: FileId) -> Option<Rc<TypeFile>> {
+        self.by_id.get(&id).cloned()
     }
 }

@@ -13,9 +13,10 @@ use crate::ir::elementary::Elementary;
 #[grammar = "../grammar/blocks.pest"]
 pub(super) struct Grammar;
 
-const FILES: [&str; 9] = [
+const FILES: [&str; 10] = [
     bundled!("stdlib-fbs/blocks/net.blocks"),
     bundled!("stdlib-fbs/blocks/io.blocks"),
+    bundled!("stdlib-fbs/blocks/resource.blocks"),
     bundled!("stdlib-fbs/blocks/events.blocks"),
     bundled!("stdlib-fbs/blocks/timers.blocks"),
     bundled!("stdlib-fbs/blocks/rtevents.blocks"),
