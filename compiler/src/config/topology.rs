@@ -42,6 +42,7 @@ pub struct Written<Io> {
 pub struct WrittenNetwork {
     confirm: Text,
     priority: bool,
+    report_disconnects: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -116,6 +117,8 @@ pub struct Topology {
     pub confirm: Option<Nanos>,
     /// Whether the switches put the devices' frames before all others.
     pub has_priority: bool,
+    /// Whether a `SERVER` gives `INITO` when its client leaves or returns. FORTE's does not.
+    pub(crate) reports_disconnects: bool,
     pub spi: Option<Spi>,
     devices: HashMap<String, DeviceSettings>,
     /// Of the targets of all the devices.
@@ -133,6 +136,7 @@ impl Default for Topology {
         Self {
             confirm: Some(DEFAULT_CONFIRM),
             has_priority: false,
+            reports_disconnects: true,
             spi: None,
             devices: HashMap::new(),
             pin_names: PinNames::default(),
@@ -184,6 +188,7 @@ impl Topology {
     ) -> Self {
         let mut topology = Self::without_devices(choose_target);
         topology.has_priority = written.network.priority;
+        topology.reports_disconnects = written.network.report_disconnects.unwrap_or(true);
         if let Some(text) = &written.network.confirm {
             topology.confirm = reading.period(Some(text).filter(|text| text.get_ref() != "off"));
         }
