@@ -69,7 +69,10 @@ impl Wiring<'_> {
         let destination = self.end(container, &connection.destination, true);
         let Some((source, destination)) = source.zip(destination) else { return };
         let span = connection.source.span.to(connection.destination.span);
-        if connection.carries == Carries::Data
+        // 4diac 1.x lists the links of adapters among the data connections.
+        let is_link = self.is_adapter(&source) && self.is_adapter(&destination);
+        let carries = if is_link { Carries::Adapters } else { connection.carries };
+        if carries == Carries::Data
             && let Some(written) = connection.timing.span
         {
             self.diagnostics.push(Diagnostic::new(
@@ -78,7 +81,7 @@ impl Wiring<'_> {
                 "timing goes on an event connection, and this one carries data",
             ));
         }
-        let outcome = match connection.carries {
+        let outcome = match carries {
             Carries::Events => self.connect_events(&source, &destination, connection, span),
             Carries::Data => self.connect_data(&source, &destination, connection.negated, span),
             Carries::Adapters => self.connect_adapters(&source, &destination, connection, span),
@@ -86,6 +89,14 @@ impl Wiring<'_> {
         if let Err(error) = outcome {
             self.diagnostics.push(*error);
         }
+    }
+
+    /// Whether it names an adapter, and no port.
+    fn is_adapter(&self, end: &End) -> bool {
+        let ports = &self.network.nodes[end.node].kind.ports;
+        ports.adapters.iter().any(|adapter| adapter.name.is(&end.port.text))
+            && ports.datum(&end.port.text, end.is_input).is_none()
+            && ports.event(&end.port.text, end.is_input).is_none()
     }
 
     fn lacks(&self, end: &End, what: &str) -> Box<Diagnostic> {

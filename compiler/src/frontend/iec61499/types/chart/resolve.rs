@@ -42,6 +42,21 @@ pub fn split_condition<T>(
     }
 }
 
+/// 4diac 1.x may put the event inside the brackets, as `[E]` or `[E & G]`. A variable of the
+/// event's name makes that a guard.
+fn event_and_guard(
+    condition: &Snippet,
+    ports: &Ports,
+    scope: &FbScope,
+) -> (Option<usize>, Option<Snippet>) {
+    match split_condition(condition, |name| ports.event(name, true)) {
+        (None, Some(guard)) => split_condition(&guard, |name| {
+            ports.event(name, true).filter(|_| scope.variable(name).is_none())
+        }),
+        split => split,
+    }
+}
+
 impl Chart {
     pub(crate) fn resolve(
         chart: &model::Chart,
@@ -73,8 +88,7 @@ impl Chart {
             let to = names.find(&transition.to, library.diagnostics);
             let Ok(from) = from else { continue };
             let Ok(to) = to else { continue };
-            let (event, guard) =
-                split_condition(&transition.condition, |name| fb_type.ports.event(name, true));
+            let (event, guard) = event_and_guard(&transition.condition, &fb_type.ports, scope);
             let Ok(guard) = guard.map_or(Ok(None), |guard| {
                 resolve_guard(&guard, event.is_none(), fb_type, scope, library)
             }) else {

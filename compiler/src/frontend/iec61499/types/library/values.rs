@@ -7,6 +7,7 @@ use crate::base::source::{Snippet, Span};
 use crate::frontend::iec61499::read::model::{Initial, Variable};
 use crate::frontend::st::ast::{Expression, Form, Literal};
 use crate::frontend::st::{Checker, Context, Declared, FbScope, Symbol, parse};
+use crate::ir::elementary::Elementary;
 use crate::ir::tree;
 use crate::ir::types::Type;
 use crate::ir::value::Value;
@@ -53,6 +54,12 @@ impl Library<'_> {
             Some(Initial::Text(text)) if scope.variable(&text.text).is_some() => {
                 Some(self.parsed(parse::expression(text))?)
             }
+            Some(Initial::Text(text))
+                if let Declared::Concrete(ty, _) = &declared
+                    && let Some((_, value)) = self.non_finite(text, Some(ty)) =>
+            {
+                return Ok((ty.clone(), value));
+            }
             Some(Initial::Text(text)) => match &declared {
                 Declared::Concrete(ty, _) => Some(self.lenient(text, Some(ty))?),
                 Declared::Generic(_) => Some(self.lenient(text, None)?),
@@ -84,12 +91,18 @@ impl Library<'_> {
     }
 
     pub fn value(&mut self, text: &Snippet, ty: &Type) -> Checked<Value> {
+        if let Some((_, value)) = self.non_finite(text, Some(ty)) {
+            return Ok(value);
+        }
         let expression = self.lenient(text, Some(ty))?;
         self.check("", |checker| checker.constant(&expression, ty))
     }
 
     /// For a generic port: the value, with whatever type it has by itself.
     pub(crate) fn generic_value(&mut self, text: &Snippet) -> Checked<tree::Expression> {
+        if let Some((ty, value)) = self.non_finite(text, None) {
+            return Ok(tree::Expression::constant(ty, value));
+        }
         let expression = self.lenient(text, None)?;
         let checked = self.check("", |checker| checker.expression(&expression, None))?;
         if checked.value().is_none() {
@@ -100,6 +113,22 @@ impl Library<'_> {
             );
         }
         Ok(checked)
+    }
+
+    /// An infinity or a NaN, for which Structured Text has no literal, as C or Java prints it.
+    /// `None` for any other text, for a `wanted` type that is no real, and for a constant's name.
+    fn non_finite(&mut self, text: &Snippet, wanted: Option<&Type>) -> Option<(Type, Value)> {
+        let (prefix, signed) = text.text.split_once('#').unwrap_or(("LREAL", &text.text));
+        let word = signed.trim_start_matches(['+', '-']);
+        let number =
+            signed.parse::<f64>().ok().filter(|_| word.starts_with(char::is_alphabetic))?;
+        let written = Type::Elementary(Elementary::named(prefix)?);
+        let ty = wanted.unwrap_or(&written);
+        let is_real =
+            |ty: &Type| matches!(ty, Type::Elementary(Elementary::Real | Elementary::Lreal));
+        let name = Snippet::standing_for(word, text.span()).name();
+        (is_real(&written) && is_real(ty) && self.find_constant(&name).is_none())
+            .then(|| (ty.clone(), Value::Real(number)))
     }
 
     /// The expression that `written` stands for as a value of `ty`.
