@@ -384,6 +384,7 @@ impl Model {
     pub fn request(&self, drive: Option<&Drive>) -> Request {
         let protection = Protection { policy: self.on_violation, spare_stack: self.spare_stack };
         Request {
+            is_only_analysed: false,
             target: self.target.unwrap_or_default(),
             target_is_default: self.target.is_none(),
             pins: self.pins,

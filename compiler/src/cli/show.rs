@@ -35,7 +35,9 @@ fn deliver(result: impl AsRef<[u8]>, output: Option<&Path>) -> Outcome {
 pub fn analyze(arguments: &Analyze, context: &mut Context) -> Outcome {
     let output = arguments.output.as_deref();
     let format = formats::choose(arguments.format, output, &mut context.diagnostics)?;
-    let compiled = context.compile_all(&arguments.input, &arguments.model.request(None))?;
+    let mut request = arguments.model.request(None);
+    request.is_only_analysed = true;
+    let compiled = context.compile_all(&arguments.input, &request)?;
     let summary = context.summary_of_all(&compiled, arguments.measured.as_deref())?;
     let text = match format {
         ReportFormat::Text => summary.text(),

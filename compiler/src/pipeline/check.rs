@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::compilation::Compilation;
-use super::files::PROGRAM_FILES;
+use super::files::{PROGRAM_FILES, unconverted_systems, xmi_system};
 use super::model::lower_model;
 use super::phases::{self, Translated};
 use super::rates::find_rates;
@@ -40,7 +40,13 @@ impl Inputs {
             } else {
                 vec![path.clone()]
             };
-            if files.is_empty() {
+            let unconverted = unconverted_systems(path, sources);
+            for old in &unconverted {
+                // The types around it can still be checked.
+                let code = if files.is_empty() { Code::Dialect } else { Code::NoEffect };
+                diagnostics.push(xmi_system(code, old));
+            }
+            if files.is_empty() && unconverted.is_empty() {
                 diagnostics.push(Diagnostic::about_file(
                     Code::Unreadable,
                     path,

@@ -33,6 +33,9 @@ pub(super) fn model_file(
     if let Err(error) = files.read(input) {
         return diagnostics.fail(Diagnostic::unreadable(input, &describe(&error)));
     }
+    if is_xmi_system(input, sources) {
+        return diagnostics.fail(xmi_system(Code::Dialect, input));
+    }
     let message = format!("{} is no model file", input.display());
     let help = "give a .core, .coore, .fbt, .sub or .sys file, or a 4diac project folder";
     diagnostics.fail(Diagnostic::about_file(Code::Unreadable, input, message).help(help))
@@ -57,6 +60,9 @@ fn only_system(
     };
     match &found[..] {
         [only] => Ok(only.clone()),
+        [] if let Some(old) = unconverted_systems(folder, sources).first() => {
+            diagnostics.fail(xmi_system(Code::Dialect, old))
+        }
         [] => diagnostics.fail(error("no .sys file").help("name the model's own file")),
         several => {
             let names: Vec<String> =
@@ -65,4 +71,31 @@ fn only_system(
                 .fail(error("several systems").help(format!("name one of {}", names.join(", "))))
         }
     }
+}
+
+/// The systems in `folder` that are in early 4diac's XMI format, and have no `.sys` file beside them.
+pub(super) fn unconverted_systems(folder: &Path, sources: &Sources) -> Vec<PathBuf> {
+    let files = sources.file_system().files(folder, MAX_SYSTEM_DEPTH);
+    let is_converted = |old: &Path| {
+        files.iter().any(|path| has_extension(path, &["sys"]) && path.parent() == old.parent())
+    };
+    (files.iter())
+        .filter(|path| has_extension(path, &["xml"]) && !is_converted(path))
+        .filter(|path| is_xmi_system(path, sources))
+        .cloned()
+        .collect()
+}
+
+fn is_xmi_system(path: &Path, sources: &Sources) -> bool {
+    let bytes = sources.file_system().read(path).unwrap_or_default();
+    String::from_utf8_lossy(&bytes).contains("<libraryElement:AutomationSystem")
+}
+
+pub(super) fn xmi_system(code: Code, path: &Path) -> Diagnostic {
+    let message = format!(
+        "{} is a system in the XMI format of early 4diac, which is not read",
+        path.display()
+    );
+    Diagnostic::about_file(code, path, message)
+        .help("open it in the 4diac IDE that made it, and export the system as a .sys file")
 }

@@ -36,6 +36,7 @@ fn options(request: &Request) -> String {
         target: _,
         target_is_default: _,
         pins: _,
+        is_only_analysed: _,
         kernel: _,
         script: _,
         model: Options { libraries: _, application, device, defines, events, is_on_one_machine },

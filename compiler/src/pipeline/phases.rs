@@ -2,14 +2,14 @@
 
 use super::compilation::Compilation;
 use super::request::Request;
-use crate::base::diagnostics::{Checked, Diagnostics};
+use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::codegen;
 use crate::frontend::iec61499::network::Network;
 use crate::ir::peripherals::Peripherals;
 use crate::ir::program::TaskId;
 use crate::ir::promise::Promise;
 use crate::ir::typed_program::TypedProgram;
-use crate::passes::{self, end_of_run, instrument, pin_calls, string_sizes, watchdog};
+use crate::passes::{self, end_of_run, instrument, net, pin_calls, string_sizes, watchdog};
 use crate::schedule;
 use crate::schedule::analysis::{self, Analysis, Nvic, Platform};
 use crate::schedule::interrupts::{self, Interrupts};
@@ -116,6 +116,10 @@ fn run_passes(
 ) -> Vec<TaskId> {
     let chip = request.target.chip();
     let drivers = passes::peripherals::add_tasks(peripherals, program, chip, diagnostics);
+    if let Some(error) = net::missing_address(&peripherals.communication, &program.name, chip) {
+        let code = if request.is_only_analysed { Code::UnknownId } else { error.code };
+        diagnostics.push(Diagnostic { code, severity: code.severity(), ..error });
+    }
     pin_calls::check(program, &program.user_code.pins, request.board().pinout(), diagnostics);
     if request.trace {
         instrument::instrument(program);

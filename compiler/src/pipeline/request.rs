@@ -21,6 +21,8 @@ pub struct Request {
     /// The board whose pins and interrupts a target simulates, if not the default one.
     pub(crate) pins: Option<Target>,
     pub model: Options,
+    /// Whether the image will never run, so that a board needs no address.
+    pub(crate) is_only_analysed: bool,
     /// Hosted programs always do.
     pub check_deadlines: bool,
     pub deny_faults: bool,

@@ -28,6 +28,9 @@ pub fn add_driver(
 ) {
     with_names(communication, |communication| {
         through_tree(program, |typed| net::add_driver(communication, typed, chip, diagnostics));
+        if let Some(error) = net::missing_address(communication, &program.name, chip) {
+            diagnostics.push(error);
+        }
     });
 }
 

@@ -39,6 +39,16 @@ impl Diagnostics {
         self.record(diagnostic);
     }
 
+    /// Unless the same has been said of another place in its file.
+    pub(crate) fn push_once_per_file(&mut self, diagnostic: Diagnostic) {
+        let file = |own: &Diagnostic| own.span.map(|span| span.file);
+        let is_same =
+            |own: &Diagnostic| own.message == diagnostic.message && file(own) == file(&diagnostic);
+        if !self.known.iter().any(is_same) {
+            self.push(diagnostic);
+        }
+    }
+
     /// Warns of timing that was not applied, or that cannot hold. No verdict is then "met".
     pub(crate) fn object(&mut self, warning: Diagnostic) {
         if !self.objections.contains(&warning) {

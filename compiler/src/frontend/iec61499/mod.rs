@@ -57,6 +57,13 @@ pub(crate) fn lower_network(
     };
     if !is_started_elsewhere {
         network.check_reach(&entries, observers.script.is_some(), library.diagnostics);
+        if observers.script.is_none()
+            && selection.resources.is_empty()
+            && let Some(file) = library.shared_file(selection.root.name.span.file)
+            && let Definition::System(system) = &file.definition
+        {
+            distribution::check_start(network, &entries, system, library.diagnostics);
+        }
         // Whoever uses a type may have the publisher.
         if !network.is_lone_type && network.nodes[Network::ROOT].kind.ports.events.is_empty() {
             peripherals.communication.check_local_links(library.diagnostics);

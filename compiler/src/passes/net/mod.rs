@@ -5,4 +5,5 @@ mod driver;
 mod hub;
 mod polling;
 
+pub(crate) use checks::missing_address;
 pub(crate) use driver::add_driver;

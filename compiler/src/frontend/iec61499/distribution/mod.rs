@@ -13,6 +13,7 @@ mod rates;
 mod select;
 mod system;
 mod timing_paths;
+mod unstarted;
 mod unused;
 
 use std::rc::Rc;
@@ -21,6 +22,7 @@ pub use homes::used_devices;
 pub(crate) use rates::{FindRates, Rates, WireRate};
 pub use select::selections;
 pub(crate) use select::{select, select_in_place};
+pub(super) use unstarted::check_start;
 pub(super) use unused::check_unused_network;
 
 use super::read::model::{Definition, TypeFile};

@@ -7,6 +7,8 @@ mod reach;
 mod refuted;
 mod unapplied;
 
+use std::collections::HashSet;
+
 use super::{Network, Port};
 use crate::base::diagnostics::Diagnostics;
 
@@ -18,6 +20,16 @@ pub(super) fn check_timing(network: &mut Network, diagnostics: &mut Diagnostics)
 }
 
 impl Network {
+    /// The paths, in capitals, of the input events that never occur.
+    pub(crate) fn idle_inputs(&self, entries: &[Port]) -> HashSet<String> {
+        let reach = reach::Reach::of(self, entries);
+        let inputs = self.nodes.iter().flat_map(|(node, own)| {
+            own.kind.ports.inputs().map(move |(port, _)| Port { node, port })
+        });
+        let idle = inputs.filter(|input| !reach.has(*input));
+        idle.map(|input| self.event_path(input).to_ascii_uppercase()).collect()
+    }
+
     /// Warns of what never happens. `entries` are the events that come from outside the model.
     pub(crate) fn check_reach(
         &self,
