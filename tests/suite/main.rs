@@ -39,6 +39,7 @@ mod project_slips;
 mod proofs;
 mod protection;
 mod released_phases;
+mod resources;
 mod responses;
 mod run_slips;
 mod settings_slips;

@@ -177,8 +177,8 @@ impl Binder<'_, '_> {
 /// What keeps the block from using `variable`.
 fn misfit(node: &Node, variable: &Variable) -> Option<String> {
     let written = node.kind.ports.datum("OUT", true);
-    let index = written.or(node.kind.ports.datum("IN", false))?;
-    let own = node.code.as_ref()?.variables[index].ty.elementary()?;
+    let mut variables = node.code.as_ref()?.variables.iter();
+    let own = variables.find(|own| own.name == "VALUE")?.ty.elementary()?;
     if written.is_some() && variable.is_input && !matches!(variable.place, Place::Memory) {
         Some("an input".into())
     } else if variable.ty.bits() != own.bits() {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::selection::without_ports;
+use super::var_config::{Parameter, configured, leads_into};
 use super::variants::{Texts, variant};
 use super::wiring::{Wiring, data_port};
 use super::{MAX_DEPTH, MAX_INSTANCES, Network, Node, NodeId, Selection};
@@ -111,20 +112,30 @@ impl Flattening<'_, '_> {
             code: None,
             service,
         });
-        for (port, value) in &instance.parameters {
-            self.parameter(id, port, value, true);
+        let inner = match file.body().filter(|_| self.network.nodes[id].kind.is_network()) {
+            Some(Body::Composite(inner) | Body::SubApplication(inner)) => Some(inner),
+            _ => None,
+        };
+        let mut for_inner = Vec::new();
+        for parameter @ (port, value) in &instance.parameters {
+            if inner.is_some_and(|inner| leads_into(port, inner))
+                && data_port(&self.network.nodes[id], port, true).is_none()
+            {
+                for_inner.push(parameter);
+            } else {
+                self.parameter(id, port, value, true);
+            }
         }
-        if let Some(Body::Composite(inner) | Body::SubApplication(inner)) =
-            file.body().filter(|_| self.network.nodes[id].kind.is_network())
-        {
+        if let Some(inner) = inner {
             self.around.push(Rc::clone(&file));
-            self.fill(id, application.unwrap_or(inner), &texts);
+            self.fill(id, application.unwrap_or(inner), &texts, &for_inner);
             self.around.pop();
         }
         Ok(id)
     }
 
-    fn fill(&mut self, id: NodeId, inner: &model::Network, texts: &Texts) {
+    /// `given` are the parameters of the instance `id` that are for those inside it.
+    fn fill(&mut self, id: NodeId, inner: &model::Network, texts: &Texts, given: &[&Parameter]) {
         let mut passed: HashMap<String, Texts> = HashMap::new();
         for connection in inner.connections.iter().filter(|_| !texts.is_empty()) {
             if let Some((text, (child, port))) = texts
@@ -137,6 +148,7 @@ impl Flattening<'_, '_> {
         let _ = self.library.distinct(inner.instances.iter().map(|instance| &instance.name));
         let fb_type = Rc::clone(&self.network.nodes[id].kind);
         for instance in inner.instances.iter() {
+            let instance = &*configured(instance, given);
             // Some versions list a composite's adapters among its blocks.
             if fb_type.ports.adapters.iter().any(|adapter| adapter.name.is(&instance.name.text)) {
                 for (port, value) in &instance.parameters {

@@ -1,4 +1,4 @@
-//! Records the pins that `IX`, `QX`, `IW` and `QW` name. `passes::pins` checks them against the target.
+//! Records the pins that `IX`, `IE`, `QX`, `IW` and `QW` name. `passes::pins` checks them against the target.
 //!
 //! Rejected: a `PARAMS` that is no constant.
 
@@ -9,11 +9,11 @@ use crate::base::source::Name;
 use crate::config::pins::PinNames;
 use crate::ir::pins::{PinFunction, PinName, PinUse};
 
-/// `None` for a block that is none of the four.
+/// `None` for a block that is none of these.
 fn pin_function(node: &Node) -> Option<PinFunction> {
     match node.kind.file.name.text.as_str() {
         _ if !node.kind.is_built_in => None,
-        "IX" => Some(PinFunction::Input),
+        "IX" | "IE" => Some(PinFunction::Input),
         "QX" => Some(PinFunction::Output),
         "IW" => Some(PinFunction::Adc),
         "QW" => Some(PinFunction::Pwm),

@@ -22,6 +22,7 @@ mod triggers;
 mod typing;
 mod unmapped;
 mod values;
+mod var_config;
 mod variants;
 mod wiring;
 

@@ -175,6 +175,13 @@ impl Library<'_> {
                 self.report_replaced_timing(&file);
                 built_in
             }
+            Some(Ok(file))
+                if self.lacks_behaviour(&file)
+                    && let Some(generic) = self.of_generic_class(&file) =>
+            {
+                self.report_replaced_timing(&file);
+                Some(Ok(generic))
+            }
             own => own.or(built_in),
         };
         if let Some(Ok(file)) = &found

@@ -2,11 +2,13 @@
 //!
 //! A file that nothing uses is never reported on, however broken it is.
 
+mod adapter_classes;
 mod annotations;
 mod built_in;
 mod constants;
 mod data_types;
 mod environment;
+mod generic_classes;
 mod idle_services;
 mod index;
 mod lookup;

@@ -51,6 +51,8 @@ pub struct Library<'a> {
     /// The warnings about files that have been read, until those are used.
     pub(super) slips: HashMap<FileId, Vec<Diagnostic>>,
     pub(super) annotations: HashMap<FileId, Rc<Annotations>>,
+    /// By the file of a type that is only an interface: what its generic class makes of it.
+    pub(super) generic: HashMap<FileId, Option<Rc<TypeFile>>>,
     /// The keys of `index` in order, once they are needed.
     pub(super) stems: Option<BTreeSet<String>>,
     /// The type files whose twins under other file names have been looked for.
@@ -108,6 +110,7 @@ impl<'a> Library<'a> {
             by_id: HashMap::new(),
             slips: HashMap::new(),
             annotations: HashMap::new(),
+            generic: HashMap::new(),
             stems: None,
             compared: HashSet::new(),
             served: HashSet::new(),
