@@ -31,7 +31,7 @@ pub(super) fn variant(
             .to_owned()
     };
     let prefix = match name {
-        "IX" | "QX" | "IW" | "QW"
+        "IX" | "IE" | "QX" | "IW" | "QW"
             if library.project.io.all().next().is_some()
                 && !library.project.pin_names().has(&bare(&text("PARAMS")?)) =>
         {
