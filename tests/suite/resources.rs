@@ -158,3 +158,16 @@ fn an_instance_gives_parameters_to_the_blocks_inside_it() {
     let wrong = folder.with_type(&system("a: Stage, gain.INN=7", ""));
     wrong.rtfmc("check S.sys").exits(1).says("has no input `INN`");
 }
+
+#[test]
+fn an_array_of_any_length_takes_its_bounds_from_its_parameter() {
+    let text = "VAR_TEMP i: DINT; END_VAR \
+        FOR i := LOWER_BOUND(A, 1) TO UPPER_BOUND(A, 1) DO S := S + A[i]; END_FOR; \
+        S := S + B[UPPER_BOUND(B, 1), UPPER_BOUND(B, 2)];";
+    let sum = simple("Sum", "A: ARRAY[*] OF INT; B: ARRAY[*,*] OF SINT -> S: INT", text);
+    folder()
+        .with_type(&sum)
+        .with_type(&system("p: Sum, A=[5,2(6)], B=[[1,2],[3,100]]", ""))
+        .script("S.sys --virtual", "fire p.REQ|print p.S")
+        .prints("p.S = 117");
+}

@@ -6,7 +6,7 @@ use crate::base::diagnostics::{Checked, Code, Diagnostic, Reported};
 use crate::base::source::{Snippet, Span};
 use crate::frontend::iec61499::types::block::Behaviour;
 use crate::frontend::iec61499::types::library::Library;
-use crate::frontend::st::Declared;
+use crate::frontend::st::{Declared, Generic};
 use crate::ir::names::Case;
 use crate::ir::tree::{Expression, Logic};
 use crate::ir::types::{Role, Type};
@@ -78,7 +78,12 @@ impl Network {
             self.nodes[port.node].parameters.iter().filter(|(index, ..)| *index == port.port)
         {
             let Some((ty, initial)) = self.concrete(port) else {
-                return library.generic_value(text).map(Some);
+                return match &self.datum(port).declared {
+                    Declared::Generic(Generic::OpenArray { element, dimensions }) => {
+                        library.open_array_value(text, element, *dimensions).map(Some)
+                    }
+                    _ => library.generic_value(text).map(Some),
+                };
             };
             let base = whole.unwrap_or(Expression::constant(ty, initial));
             let ty = library.check("", |checker| checker.select(base.clone(), members))?.ty;

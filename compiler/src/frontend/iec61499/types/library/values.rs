@@ -5,7 +5,7 @@ use super::Library;
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::{Snippet, Span};
 use crate::frontend::iec61499::read::model::{Initial, Variable};
-use crate::frontend::st::ast::{Expression, Form, Literal};
+use crate::frontend::st::ast::{Expression, Form, Literal, listed};
 use crate::frontend::st::{Checker, Context, Declared, FbScope, Symbol, parse};
 use crate::ir::elementary::Elementary;
 use crate::ir::tree;
@@ -21,6 +21,16 @@ fn quoted(prefix: Option<&str>, text: &str, span: Span) -> Expression {
 
 fn is_quoted(text: &str) -> bool {
     text.starts_with(['\'', '"'])
+}
+
+/// The array that lists of this depth fill. The first of its kind gives each its length.
+fn listed_type(list: &Expression, element: &Type, dimensions: usize) -> Option<Type> {
+    if dimensions == 0 {
+        return Some(element.clone());
+    }
+    let Form::Array(runs) = &list.form else { return None };
+    let first = runs.iter().flat_map(|(_, run)| run).next().unwrap_or(list);
+    Some(Type::array(listed_type(first, element, dimensions - 1)?, 0, listed(runs)))
 }
 
 impl Library<'_> {
@@ -129,6 +139,22 @@ impl Library<'_> {
         let name = Snippet::standing_for(word, text.span()).name();
         (is_real(&written) && is_real(ty) && self.find_constant(&name).is_none())
             .then(|| (ty.clone(), Value::Real(number)))
+    }
+
+    /// For an `ARRAY[*] OF element`: a list gives the lengths, and its values take that type.
+    pub(crate) fn open_array_value(
+        &mut self,
+        text: &Snippet,
+        element: &Type,
+        dimensions: usize,
+    ) -> Checked<tree::Expression> {
+        let list = self.lenient(text, Some(&Type::array(element.clone(), 0, 1)))?;
+        let Some(ty) = listed_type(&list, element, dimensions) else {
+            return self.generic_value(text);
+        };
+        let ty = self.check("", |checker| checker.within_limits(ty, list.span))?;
+        let value = self.check("", |checker| checker.constant(&list, &ty))?;
+        Ok(tree::Expression::constant(ty, value))
     }
 
     /// The expression that `written` stands for as a value of `ty`.
