@@ -6,15 +6,15 @@ use rtfmc::iec61499::xml::{self, Element};
 use rtfmc::source::{Disk, FileSystem, Sources};
 
 use crate::support::random::Random;
-use crate::support::xml::system;
-use crate::support::{corpus, folder};
+use crate::support::xml::{composite, system};
+use crate::support::{corpus, folder, repository};
 
 const LIBRARIES: [&str; 7] =
     ["events", "rtevents", "convert", "iec61131-3", "math", "signalprocessing", "utils"];
 
 /// Where 4diac's body does not do what its name says. docs/library.md has the reasons.
 fn is_mended(name: &str) -> bool {
-    ["E_N_TABLE", "SPLIT_DWORD_INTO_WORDS"].contains(&name)
+    ["E_N_TABLE", "E_TP", "RampLimitFS", "SPLIT_DWORD_INTO_WORDS"].contains(&name)
         || (name.starts_with("FB_CTU") && !name.starts_with("FB_CTUD"))
 }
 
@@ -24,18 +24,21 @@ struct Original {
     root: Element,
 }
 
-fn originals(corpus: &Path) -> Vec<Original> {
+fn types_in(folder: &Path) -> Vec<Original> {
     let mut sources = Sources::new(Disk);
-    let paths = LIBRARIES.iter().flat_map(|library| {
-        Disk.files(&corpus.join(format!("4diac-typelibrary/{library}-1.0.0")), 9)
-    });
     let read = |path: PathBuf| {
         let file = sources.load(&path).unwrap();
         let root = xml::parse(file, &sources.text(file)).unwrap();
         Original { name: root.name().unwrap().text, path, root }
     };
-    paths
-        .map(read)
+    let paths = Disk.files(folder, 9).into_iter();
+    paths.filter(|path| !path.ends_with("LICENSE.md")).map(read).collect()
+}
+
+fn originals(corpus: &Path) -> Vec<Original> {
+    LIBRARIES
+        .iter()
+        .flat_map(|library| types_in(&corpus.join(format!("4diac-typelibrary/{library}-1.0.0"))))
         .filter(|original| original.root.is("FBType") || original.root.is("Function"))
         .collect()
 }
@@ -149,21 +152,122 @@ fn each_block_behaves_as_its_original_body() {
             })
             .collect();
         let script: String = batch.iter().map(|original| exercise(original, &mut random)).collect();
-        let folder = folder().unoptimised().with_type(&system(&blocks, ""));
-        let [own, theirs] = ["", "-L ~/4diac-typelibrary"].map(|library| {
-            folder.script(&format!("S.sys --virtual {library}"), &script).succeeds().out
-        });
-        let different: Vec<_> = own
-            .lines()
-            .zip(theirs.lines())
-            .filter(|(own, theirs)| own != theirs)
-            .take(30)
-            .collect();
-        assert!(
-            different.is_empty() && own.len() == theirs.len() && !own.is_empty(),
-            "{different:#?}"
-        );
+        assert_same_output(&blocks, &script, "~/4diac-typelibrary");
     }
+}
+
+/// Runs the blocks once as they are built in, and once with the bodies in `library`.
+fn assert_same_output(blocks: &str, script: &str, library: &str) {
+    let folder = folder().unoptimised().with_type(&system(blocks, ""));
+    let [own, theirs] = [String::new(), format!("-L {library}")]
+        .map(|library| folder.script(&format!("S.sys --virtual {library}"), script).succeeds().out);
+    let different: Vec<_> =
+        own.lines().zip(theirs.lines()).filter(|(own, theirs)| own != theirs).take(30).collect();
+    assert!(different.is_empty() && own.len() == theirs.len() && !own.is_empty(), "{different:#?}");
+}
+
+/// The timers that are newer than the corpus, drawn from blocks that it has.
+fn timers_as_networks() -> Vec<String> {
+    let pulse = |name: &str, delay: &str| {
+        composite(
+            name,
+            "REQ(IN PT), R -> CNF(Q)",
+            "IN: BOOL; PT: TIME -> Q: BOOL",
+            &format!("edge: E_R_TRIG; wait: {delay}; on: E_SR"),
+            "REQ > edge.EI; edge.EO > wait.START; edge.EO > on.S; wait.EO > on.R; R > wait.STOP; R > on.R; on.EO > CNF
+            | IN > edge.QI; PT > wait.DT; on.Q > Q",
+        )
+    };
+    let limited = composite(
+        "E_TLIM",
+        "REQ(IN PT) -> CNF(Q)",
+        "IN: BOOL; PT: TIME -> Q: BOOL",
+        "up: E_R_TRIG; down: E_F_TRIG; wait: E_DELAY; on: E_SR",
+        "REQ > up.EI; REQ > down.EI; up.EO > wait.START; up.EO > on.S; down.EO > wait.STOP; down.EO > on.R; wait.EO > on.R; on.EO > CNF
+        | IN > up.QI; IN > down.QI; PT > wait.DT; on.Q > Q",
+    );
+    let spaced = composite(
+        "E_TMIN",
+        "INIT(Tmin), EI -> INITO, EO",
+        "Tmin: TIME -> ",
+        "both: E_REND; wait: E_DELAY",
+        "INIT > INITO; INIT > both.EI2; EI > both.EI1; both.EO > wait.START; both.EO > EO; wait.EO > both.EI2 | Tmin > wait.DT",
+    );
+    let blink = composite(
+        "E_BLINK",
+        "START(TIMELOW TIMEHIGH), STOP -> CNF(OUT)",
+        "TIMELOW: TIME; TIMEHIGH: TIME -> OUT: BOOL",
+        "sum: F_ADD; tick: E_CYCLE; on: E_PULSE",
+        "START > sum.REQ; sum.CNF > tick.START; tick.EO > on.REQ; on.CNF > CNF; STOP > tick.STOP; STOP > on.R
+        | TIMELOW > sum.IN1; TIMEHIGH > sum.IN2; sum.OUT > tick.DT; TIMEHIGH > on.PT; on.Q > OUT",
+    );
+    vec![pulse("E_TP", "E_DELAY"), pulse("E_TP_RETRIG", "E_RDELAY"), limited, spaced, blink]
+}
+
+#[test]
+fn each_newer_timer_behaves_as_its_network() {
+    let library = timers_as_networks().iter().fold(folder(), |all, xml| all.with_type(xml));
+    let networks = types_in(&library.path(""));
+    let mut random = Random::new(61499);
+    let blocks: String = networks.iter().map(|timer| format!("{0}: {0};", timer.name)).collect();
+    let script: String = networks.iter().map(|timer| exercise(timer, &mut random)).collect();
+    assert_same_output(&blocks, &script, library.path("").to_str().unwrap());
+}
+
+/// Whether the manual's table of what is left out has this name, or a pattern such as `Wago*` for it.
+fn is_left_out(name: &str, manual: &str) -> bool {
+    let (_, section) = manual.split_once("## What is left out").unwrap();
+    let rows = section.lines().take_while(|line| !line.starts_with('#'));
+    let mut listed = rows
+        .filter_map(|row| row.split('|').nth(1))
+        .flat_map(|names| names.split('`').skip(1).step_by(2));
+    listed
+        .any(|listed| listed.strip_suffix('*').map_or(listed == name, |all| name.starts_with(all)))
+}
+
+#[test_with::env(RTFM_CORPUS)]
+#[test]
+fn each_type_is_built_in_or_listed_as_left_out() {
+    let manual = std::fs::read_to_string(repository().join("docs/library.md")).unwrap();
+    let folder = folder();
+    let mut sources = Sources::new(Disk);
+    let mut diagnostics = Default::default();
+    let mut library = rtfmc::iec61499::library::Library::at(
+        &folder.path(""),
+        &Default::default(),
+        &mut sources,
+        &mut diagnostics,
+    )
+    .unwrap();
+    let mut wrong = Vec::new();
+    for original in types_in(&corpus().join("4diac-typelibrary")) {
+        let name = &original.name;
+        if original.root.is("DeviceType") || original.root.is("ResourceType") {
+            continue;
+        }
+        let built_in = library.built_in(name);
+        if built_in.is_some() == is_left_out(name, &manual) {
+            wrong.push(format!("{name} must be either built in or left out"));
+        }
+        // The ports of these libraries are compared in full.
+        let is_compared = LIBRARIES
+            .iter()
+            .any(|own| original.path.iter().any(|part| *part == *format!("{own}-1.0.0")));
+        if let Some(built_in) = built_in.filter(|_| !is_compared) {
+            let [own, theirs] = [built_in, library.open(&original.path)].map(|file| {
+                let ports =
+                    rtfmc::iec61499::block::Ports::of(&file.unwrap(), &mut library).unwrap();
+                let events =
+                    ports.events.iter().map(|event| format!("{} {}", event.name, event.is_input));
+                let data = ports.data.iter().map(|port| format!("{} {:?}", port.name, port.role));
+                events.chain(data).collect::<std::collections::BTreeSet<_>>()
+            });
+            if own != theirs {
+                wrong.push(format!("{name} has {own:?}, and not {theirs:?}"));
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
 #[test_with::env(RTFM_CORPUS)]
@@ -205,7 +309,10 @@ fn each_block_has_its_original_ports() {
                     .collect::<std::collections::BTreeSet<_>>()
             };
             let is_exact = !is_mended(&original.name) && original.name != "E_TRAIN";
-            data.chain(ports.events.iter().map(|event| {
+            // 4diac gave the ramp its `INIT` after this library.
+            let events = (ports.events.iter())
+                .filter(|event| original.name != "RampLimitFS" || !event.name.starts_with("INIT"));
+            data.chain(events.map(|event| {
                 format!("{} {} {:?}", event.name, event.is_input, is_exact.then(|| with(event)))
             }))
             .collect::<std::collections::BTreeSet<_>>()
@@ -259,7 +366,7 @@ fn blocks_without_an_original_body() {
 #[test]
 fn blocks_that_keep_time() {
     let blocks = "on: FB_TON, IN=TRUE, PT=T#5ms; table: E_N_TABLE, DT=[T#1ms,T#2ms,T#3ms], N=2; user: User; out: E_TimeOut";
-    let user = crate::support::xml::composite(
+    let user = composite(
         "User",
         "GO -> LATE",
         " -> -> -> t: ATimeOut",

@@ -31,6 +31,7 @@ mod modbus_client;
 mod monitor;
 mod names_and_text;
 mod networks;
+mod newer_blocks;
 mod objects;
 mod parsecs;
 mod pitfalls;

@@ -7,9 +7,11 @@ use std::collections::HashSet;
 
 use crate::base::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::frontend::iec61499::network::{Network, NodeId, Port};
+use crate::frontend::iec61499::read::model::Body;
 use crate::frontend::iec61499::types::block::{Behaviour, Reaction};
 use crate::frontend::rtfm_core::ast::{Item, RoutineKind};
 use crate::frontend::st::Declared;
+use crate::frontend::st::ast::Statement;
 
 /// How many blocks a message names.
 const MAX_NAMED: usize = 5;
@@ -33,7 +35,14 @@ impl Network {
     /// The `INIT` of a built-in block that does nothing until that has come.
     pub(super) fn initialiser(&self, node: NodeId) -> Option<Port> {
         let fb_type = &self.nodes[node].kind;
-        fb_type.ports.event("INITO", false).filter(|_| fb_type.is_built_in)?;
+        let Some(Body::Handlers(internals, _)) = fb_type.file.body() else { return None };
+        fb_type.ports.event("INITO", false)?;
+        let only_confirms = internals.routines.iter().any(|(handler, _)| {
+            handler.name.is("INIT") && matches!(handler.routine.body[..], [Statement::Call(_)])
+        });
+        if only_confirms {
+            return None;
+        }
         Some(Port { node, port: fb_type.ports.event("INIT", true)? })
     }
 

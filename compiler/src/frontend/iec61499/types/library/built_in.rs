@@ -20,8 +20,10 @@ use crate::frontend::st::parse::{self, Parsed};
 use crate::ir::types::Role;
 
 pub fn read(Expansion { kind, name, text }: Expansion, sources: &mut Sources) -> Parsed<TypeFile> {
+    let packaged = text.trim_start().strip_prefix("PACKAGE ").and_then(|rest| rest.split_once(';'));
+    let (package, text) = packaged.unwrap_or(("", &text));
     let text = if matches!(kind, "BLOCK" | "ADAPTER") {
-        text
+        text.to_owned()
     } else {
         format!("{kind} {name} {text}\nEND_{kind}")
     };
@@ -40,7 +42,7 @@ pub fn read(Expansion { kind, name, text }: Expansion, sources: &mut Sources) ->
             (interface, body) => Definition::Block(interface, body),
         },
     };
-    Ok(TypeFile::new(name, definition))
+    Ok(TypeFile { package: package.to_owned(), ..TypeFile::new(name, definition) })
 }
 
 struct Reader<'a>(&'a Snippet);
@@ -75,6 +77,10 @@ impl Reader<'_> {
                             self.variables(list)?.into_iter().map(|variable| (role, variable)),
                         );
                     }
+                }
+                (Rule::in_out, [list]) => {
+                    let variables = self.variables(list)?.into_iter();
+                    interface.data.extend(variables.map(|variable| (Role::InOut, variable)));
                 }
                 (Rule::internal, [list]) => internals.variables.extend(self.variables(list)?),
                 (Rule::socket, [name, ty]) => {

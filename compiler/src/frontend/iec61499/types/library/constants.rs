@@ -54,11 +54,7 @@ impl Library<'_> {
             .collect();
         paths.sort();
         let mut files: Vec<_> = paths.iter().flat_map(|(_, path)| self.peek(path)).collect();
-        files.extend(
-            templates::plain_names("GLOBALCONSTANTS")
-                .filter_map(|name| self.built_in(name))
-                .flatten(),
-        );
+        files.extend(templates::constant_lists().filter_map(|name| self.built_in(&name)).flatten());
         let mut index = ConstantIndex::new();
         for file in files {
             for (position, declaration) in declarations(&file).iter().enumerate() {
@@ -84,7 +80,9 @@ impl Library<'_> {
             } else {
                 self.fit(name, &file.package, &full_names)
             };
-            (fit, !self.sources.is_built_in(file.name.span.file))
+            let is_own = !self.sources.is_built_in(file.name.span.file);
+            // Words such as `ENABLED` are the library's only where its package is named.
+            (if is_own || fit > Fit::Possible { fit } else { Fit::Contrary }, is_own)
         };
         let best = candidates.iter().map(|(file, _)| fit(file)).max()?;
         candidates.retain(|(file, _)| fit(file) == best && (best.0 > Fit::Contrary));

@@ -18,6 +18,12 @@ pub fn last_part(name: &str) -> &str {
     name.rsplit("::").next().unwrap_or(name)
 }
 
+/// A built-in type with a package, such as `PID`, is not every project's interface of that name.
+fn may_replace(built_in: &Parsed<Rc<TypeFile>>, interface: &TypeFile) -> bool {
+    let package = built_in.as_ref().map_or("", |file| &file.package);
+    package.is_empty() || package.eq_ignore_ascii_case(&interface.package)
+}
+
 /// How surely a name means a declaration. The greatest wins.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fit {
@@ -144,8 +150,8 @@ impl Library<'_> {
         }
     }
 
-    /// The type of this name among the files with these extensions, or else the built-in one.
-    pub fn find(&mut self, name: &Name, extensions: &[&str]) -> Option<Checked<Rc<TypeFile>>> {
+    /// The built-in type that the name means, if it is of a kind that these files hold.
+    fn find_built_in(&mut self, name: &Name, extensions: &[&str]) -> Option<Parsed<Rc<TypeFile>>> {
         let short = last_part(&name.text);
         // 4diac 3.0 put its types into packages, and changed the ports of a few.
         let newer = if short == name.text {
@@ -153,14 +159,22 @@ impl Library<'_> {
         } else {
             self.built_in(&format!("{}{short}", templates::PACKAGED))
         };
-        let built_in = newer.or_else(|| self.built_in(short)).filter(|file| {
-            file.as_ref().map_or(true, |file| match &file.definition {
-                Definition::Block(_, Body::Function(_)) => extensions.contains(&"fct"),
-                Definition::Block(..) => extensions.contains(&"fbt"),
-                Definition::Adapter(_) => extensions.contains(&"adp"),
-                _ => false,
-            })
-        });
+        let found = newer.or_else(|| self.built_in(short))?;
+        let Ok(file) = &found else { return Some(found) };
+        let extension = match &file.definition {
+            Definition::Block(_, Body::Function(_)) => "fct",
+            Definition::Block(..) => "fbt",
+            Definition::Adapter(_) => "adp",
+            _ => return None,
+        };
+        let is_meant = file.package.is_empty()
+            || self.fit(name, &file.package, &[file.full_name()]) > Fit::Contrary;
+        (is_meant && extensions.contains(&extension)).then_some(found)
+    }
+
+    /// The type of this name among the files with these extensions, or else the built-in one.
+    pub fn find(&mut self, name: &Name, extensions: &[&str]) -> Option<Checked<Rc<TypeFile>>> {
+        let built_in = self.find_built_in(name, extensions);
         // The library's own blocks mean the library's own functions and adapters. It has no data types.
         let own = if self.sources.is_built_in(name.span.file) && !extensions.contains(&"dtp") {
             None
@@ -171,7 +185,10 @@ impl Library<'_> {
             self.report_slips(file);
         }
         let found = match own {
-            Some(Ok(file)) if built_in.is_some() && self.lacks_behaviour(&file) => {
+            Some(Ok(file))
+                if built_in.as_ref().is_some_and(|built_in| may_replace(built_in, &file))
+                    && self.lacks_behaviour(&file) =>
+            {
                 self.report_replaced_timing(&file);
                 built_in
             }

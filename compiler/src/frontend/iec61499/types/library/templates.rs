@@ -1,4 +1,7 @@
 //! Finds a name among the built-in families, and fills its template in.
+//!
+//! Only the patterns of the entries are always read. A table is read when a name may fit its
+//! pattern, and a template when one does, so a model pays little for the blocks that it does not use.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -34,10 +37,19 @@ pub const PACKAGED: &str = "PACKAGED_";
 
 type Bindings = HashMap<&'static str, String>;
 
+/// What an entry begins with, at the start of a line.
+const KINDS: [&str; 4] = ["BLOCK", "ADAPTER", "FUNCTION", "GLOBALCONSTANTS"];
+
 struct Entry {
     kind: &'static str,
     /// Each piece of the name, and whether it is a hole.
     pattern: Vec<(&'static str, bool)>,
+    /// The text after the pattern.
+    rest: &'static str,
+    family: OnceLock<Family>,
+}
+
+struct Family {
     /// One empty row if there is no table.
     rows: Vec<Bindings>,
     template: &'static str,
@@ -52,45 +64,63 @@ pub struct Expansion {
 
 fn entries() -> &'static [Entry] {
     static ENTRIES: OnceLock<Vec<Entry>> = OnceLock::new();
-    ENTRIES.get_or_init(|| {
-        let files = FILES.iter().flat_map(|file| {
-            Grammar::parse(Rule::entries, file).expect("the tests parse the library")
-        });
-        files
-            .flat_map(Pair::into_inner)
-            .filter(|pair| pair.as_rule() == Rule::entry)
-            .map(entry)
-            .collect()
-    })
+    ENTRIES.get_or_init(|| FILES.into_iter().flat_map(entries_of).collect())
 }
 
-fn entry(pair: Pair<'static, Rule>) -> Entry {
-    let mut entry =
-        Entry { kind: "", pattern: Vec::new(), rows: vec![Bindings::new()], template: "" };
-    for part in pair.into_inner() {
-        match part.as_rule() {
-            Rule::entry_kind => entry.kind = part.as_str().trim(),
-            Rule::pattern => {
-                entry.pattern = part
-                    .into_inner()
-                    .map(|piece| (piece.as_str(), piece.as_rule() == Rule::hole))
-                    .collect()
-            }
-            Rule::table => {
-                let mut rows = part.into_inner().map(|row| {
-                    row.into_inner().map(|cell| cell.as_str().trim_matches('"')).collect::<Vec<_>>()
-                });
-                let columns = rows.next().unwrap_or_default();
-                entry.rows = rows
-                    .map(|row| {
-                        columns.iter().copied().zip(row.into_iter().map(str::to_owned)).collect()
-                    })
-                    .collect();
-            }
-            _ => entry.template = part.as_str(),
+fn entries_of(file: &'static str) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    let mut end = file.len();
+    for start in file.rmatch_indices('\n').map(|(at, _)| at + 1).chain([0]) {
+        if let Some(kind) = KINDS.into_iter().find(|kind| file[start..].starts_with(kind)) {
+            entries.push(Entry::new(kind, file[start + kind.len()..end].trim()));
+            end = start;
         }
     }
-    entry
+    entries.reverse();
+    entries
+}
+
+/// The part of the library's notation that `text` begins with, and the text after it.
+fn leading(rule: Rule, text: &'static str) -> Option<(Pair<'static, Rule>, &'static str)> {
+    let pair = Grammar::parse(rule, text).ok()?.next()?;
+    let rest = &text[pair.as_span().end()..];
+    Some((pair, rest))
+}
+
+impl Entry {
+    fn new(kind: &'static str, text: &'static str) -> Self {
+        let (pattern, rest) = leading(Rule::pattern, text).expect("the tests parse the library");
+        let pieces = pattern.into_inner();
+        let pattern = pieces.map(|piece| (piece.as_str(), piece.as_rule() == Rule::hole)).collect();
+        Self { kind, pattern, rest, family: OnceLock::new() }
+    }
+
+    fn family(&self) -> &Family {
+        self.family.get_or_init(|| match leading(Rule::table, self.rest.trim_start()) {
+            Some((table, template)) => Family { rows: rows(table), template },
+            None => Family { rows: vec![Bindings::new()], template: self.rest },
+        })
+    }
+
+    /// Whether the name has the fixed pieces of the pattern, which most entries fail on.
+    fn may_be(&self, name: &str) -> bool {
+        let mut rest = name.as_bytes();
+        for (piece, _) in self.pattern.iter().filter(|(_, is_hole)| !is_hole) {
+            let is_piece = |part: &[u8]| part.eq_ignore_ascii_case(piece.as_bytes());
+            let Some(at) = rest.windows(piece.len()).position(is_piece) else { return false };
+            rest = &rest[at + piece.len()..];
+        }
+        true
+    }
+}
+
+fn rows(table: Pair<'static, Rule>) -> Vec<Bindings> {
+    let mut rows = table.into_inner().map(|row| {
+        row.into_inner().map(|cell| cell.as_str().trim_matches('"')).collect::<Vec<_>>()
+    });
+    let columns = rows.next().unwrap_or_default();
+    rows.map(|row| columns.iter().copied().zip(row.into_iter().map(str::to_owned)).collect())
+        .collect()
 }
 
 /// Binds the holes that the row leaves free. Recopies the name as the library spells it.
@@ -140,13 +170,9 @@ pub fn expand(name: &str) -> Option<Expansion> {
 }
 
 fn expand_entry(name: &str) -> Option<Expansion> {
-    entries().iter().find_map(|entry| {
-        entry.rows.iter().find_map(|row| {
-            // Most entries fail on their first letters, so that is tried before anything is copied.
-            let (first, is_hole) = entry.pattern.first()?;
-            if !is_hole && !name.get(..first.len())?.eq_ignore_ascii_case(first) {
-                return None;
-            }
+    entries().iter().filter(|entry| entry.may_be(name)).find_map(|entry| {
+        let Family { rows, template } = entry.family();
+        rows.iter().find_map(|row| {
             let mut bindings = row.clone();
             let name = matches(&entry.pattern, name, &mut bindings)?;
             let size: usize = bindings
@@ -154,7 +180,7 @@ fn expand_entry(name: &str) -> Option<Expansion> {
                 .filter(|(hole, _)| !row.contains_key(*hole) && !hole.starts_with('z'))
                 .filter_map(|(_, value)| value.parse::<usize>().ok())
                 .product();
-            let template = Grammar::parse(Rule::template, entry.template).ok()?.next()?;
+            let (template, _) = leading(Rule::template, template)?;
             (size <= MAX_COUNT).then(|| Expansion {
                 kind: entry.kind,
                 name: name.trim_start_matches(PACKAGED).to_owned(),
@@ -164,12 +190,14 @@ fn expand_entry(name: &str) -> Option<Expansion> {
     })
 }
 
-/// The names of the entries of a kind that have no holes.
-pub fn plain_names(kind: &str) -> impl Iterator<Item = &'static str> {
-    entries()
-        .iter()
-        .filter(move |entry| entry.kind == kind)
-        .filter_map(|entry| if let [(name, false)] = entry.pattern[..] { Some(name) } else { None })
+/// The names of the lists of global constants, whose holes are all in their tables.
+pub fn constant_lists() -> impl Iterator<Item = String> {
+    entries().iter().filter(|entry| entry.kind == "GLOBALCONSTANTS").flat_map(|entry| {
+        entry.family().rows.iter().map(|row| {
+            let pieces = entry.pattern.iter();
+            pieces.map(|(piece, is_hole)| if *is_hole { &row[piece] } else { *piece }).collect()
+        })
+    })
 }
 
 /// A name of each family of blocks, with the numbers and the types that `written` has.
@@ -198,7 +226,7 @@ pub fn names_like(written: &str) -> Vec<String> {
     };
     let blocks = entries().iter().filter(|entry| entry.kind != "GLOBALCONSTANTS");
     blocks
-        .flat_map(|entry| entry.rows.iter().map(|row| spell(entry, row)))
+        .flat_map(|entry| entry.family().rows.iter().map(|row| spell(entry, row)))
         .filter(|name| !name.starts_with(PACKAGED))
         .collect()
 }
