@@ -1,19 +1,21 @@
 //! A device as one network: its resources, and what is mapped to them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
+use super::contents::Contents;
 use super::homes::used_devices;
 use super::rates::FindRates;
+use super::start;
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
-use crate::base::source::Name;
+use crate::base::source::{Name, Span};
 use crate::frontend::iec61499::network::{Resource, Selection, drawn};
 use crate::frontend::iec61499::read::model::{
     Body, Carries, Connection, Definition, Device, Instance, InstanceType, Network, System,
     TypeFile,
 };
 use crate::frontend::iec61499::types::crossings::Distribution;
-use crate::frontend::iec61499::types::library::{CONTAINER_FILES, Library};
+use crate::frontend::iec61499::types::library::Library;
 
 /// How the connections of a resource name an instance of an application.
 struct Alias<'a> {
@@ -27,6 +29,8 @@ struct Alias<'a> {
 struct Cutter<'a, 'b> {
     system: &'a System,
     mapped: Vec<&'a Name>,
+    /// The sources of the connections that a resource has taken over from an application.
+    lifted: HashSet<Span>,
     distribution: &'a Distribution,
     library: &'a mut Library<'b>,
 }
@@ -109,22 +113,31 @@ pub(super) fn device(
         Some(_) => Distribution::of(system, device.name.span.file, find_rates, library)?,
         None => Rc::default(),
     };
-    let (mut whole, type_file) = own_network(device, library)?;
-    let from_type = match type_file.as_deref().map(|file| &file.definition) {
-        Some(Definition::Container(holder)) => &holder.resources[..],
-        _ => &[],
-    };
-    let inherited = (from_type.iter())
-        .filter(|resource| device.resources.iter().all(|own| !own.name.is(&resource.name.text)));
+    let mut contents = Contents::of(device, &[], library)?;
+    let mut whole = std::mem::take(&mut contents.network);
+    whole.imply_start();
+    let starts = start::connections_in_applications(system);
+    let mut lifted = HashSet::new();
     let mut mapped = Vec::new();
     let mut resources = Vec::new();
-    for resource in inherited.chain(&device.resources) {
+    for resource in contents.resources(device) {
         if only.is_some_and(|only| !resource.name.is(only)) {
             continue;
         }
-        let (mut network, _) = own_network(resource, library)?;
+        let mut network = Contents::of(resource, &contents.passed, library)?.network;
         let path = format!("{}.{}", device.name.key(), resource.name.key());
         let aliases = apply_mappings(&path, &mut network, system);
+        let originals = aliases.iter().map(|alias| alias.original);
+        let grouped: Vec<String> =
+            originals.clone().flat_map(|group| group_members(system, group)).collect();
+        for connection in &starts {
+            let mut members = originals.clone().map(|path| &path.text).chain(&grouped);
+            if members.any(|member| is_within(&connection.destination.text, member)) {
+                lifted.insert(connection.source.span);
+                network.connections.push(connection.clone());
+            }
+        }
+        start::provide(&mut network);
         for connection in std::mem::take(&mut network.connections) {
             let lift = |end: &Name| from_device(end, &resource.name, &network, &aliases, system);
             let source = lift(&connection.source);
@@ -133,9 +146,7 @@ pub(super) fn device(
         }
         whole.instances.push(drawn(&resource.name, network));
 
-        let originals = aliases.iter().map(|alias| alias.original);
         mapped.extend(originals.clone());
-        let grouped = originals.clone().flat_map(|group| group_members(system, group));
         let paths = originals.chain([&resource.name]).map(|path| path.text.clone());
         resources.push(Resource {
             name: resource.name.text.clone(),
@@ -143,7 +154,7 @@ pub(super) fn device(
             members: paths.chain(grouped).collect(),
         });
     }
-    let mut cutter = Cutter { system, mapped, distribution: &distribution, library };
+    let mut cutter = Cutter { system, mapped, lifted, distribution: &distribution, library };
     for (name, network) in &system.applications {
         if let Some(part) = cutter.mapped_part(network, &name.text) {
             add_application(&mut whole, name, part);
@@ -221,35 +232,6 @@ fn add_application(whole: &mut Network, name: &Name, part: Network) {
     }
 }
 
-/// A device's or resource's network, with what its type adds. One whose type is not at hand gets
-/// `START`, as all of FORTE's resources have.
-fn own_network(
-    holder: &Device,
-    library: &mut Library<'_>,
-) -> Checked<(Network, Option<Rc<TypeFile>>)> {
-    let mut network = holder.network.clone();
-    let file = holder.ty.as_ref().and_then(|ty| library.find(ty, CONTAINER_FILES)).transpose()?;
-    let start = |span| {
-        Instance::new(
-            Name { text: "START".into(), span },
-            InstanceType::Named(Name { text: "E_RESTART".into(), span }),
-        )
-    };
-    let inherited = match file.as_deref().map(|file| &file.definition) {
-        Some(Definition::Container(ty)) => ty.network.clone(),
-        _ if network.connections.iter().any(|wire| wire.source.key().starts_with("START.")) => {
-            Network { instances: vec![start(holder.name.span)], ..Network::default() }
-        }
-        _ => Network::default(),
-    };
-    let is_new = |instance: &Instance| {
-        holder.network.instances.iter().all(|own| !own.name.is(&instance.name.text))
-    };
-    network.instances.splice(0..0, inherited.instances.into_iter().filter(is_new));
-    network.connections.splice(0..0, inherited.connections);
-    Ok((network, file))
-}
-
 impl Cutter<'_, '_> {
     /// `None` if nothing of the network at `path` is mapped here.
     fn mapped_part(&mut self, network: &Network, path: &str) -> Option<Network> {
@@ -305,7 +287,10 @@ impl Cutter<'_, '_> {
             // This test is the quick one, and settles most connections of a large system.
             let is_far =
                 !is_near(source) && !is_near(destination) && part.len() < network.instances.len();
-            if is_far || self.distribution.carried.contains(&source.span.to(destination.span)) {
+            if is_far
+                || self.lifted.contains(&source.span)
+                || self.distribution.carried.contains(&source.span.to(destination.span))
+            {
                 continue;
             }
             match (absent(source), absent(destination)) {

@@ -256,7 +256,7 @@ impl<'a> Checker<'a, '_, '_> {
                 .object(warning.help("put it on a connection that a device runs"));
         }
         let left_out: Vec<&Instance> = (network.instances.iter())
-            .filter(|instance| forgotten.contains(&instance.name.key()))
+            .filter(|instance| forgotten.contains(&instance.name.key()) && !instance.is_implied())
             .filter(|instance| instance.is_timed() || !cut_off.contains(&instance.name.key()))
             .collect();
         self.report_left_out(&left_out);

@@ -4,6 +4,7 @@
 //! value its type and each event its deadline and rate. For each pair of devices, `glue` then makes
 //! a block that sends and one that receives. Each event has a channel of its own between them.
 
+mod contents;
 mod crossings;
 mod device;
 mod glue;
@@ -11,6 +12,7 @@ mod homes;
 mod mappings;
 mod rates;
 mod select;
+mod start;
 mod system;
 mod timing_paths;
 mod unstarted;

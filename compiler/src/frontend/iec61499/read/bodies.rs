@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::answers::Answer;
 use super::declarations::{declaration, variables};
 use super::model::{
     Action, Body, Chart, Definition, Event, Initial, Interface, Internals, State, Transition,
@@ -48,7 +49,7 @@ pub fn body(root: &Element, interface: &Interface) -> Parsed<Body> {
         None if element.is("SimpleFB")
             && !(internals.routines.is_empty() && element.child("ECState").is_none()) =>
         {
-            simple_chart(element, interface, &internals)?
+            simple_chart(element, interface, &internals, &Answer::all(root))?
         }
         None => Chart::default(),
     };
@@ -120,9 +121,14 @@ fn transition(element: &Element) -> Parsed<Transition> {
     })
 }
 
-/// Each input event runs the state of its name. Without states, that is the algorithm of its name
-/// and then the output event at its position, or the first.
-fn simple_chart(element: &Element, interface: &Interface, internals: &Internals) -> Parsed<Chart> {
+/// Each input event runs the state of its name. Without one, that is the algorithm of its name and
+/// then its answer.
+fn simple_chart(
+    element: &Element,
+    interface: &Interface,
+    internals: &Internals,
+    answers: &[Answer],
+) -> Parsed<Chart> {
     let rest = Name { text: "(at rest)".into(), span: element.span };
     let mut chart = Chart {
         states: vec![State { name: rest.clone(), actions: Vec::new() }],
@@ -130,7 +136,7 @@ fn simple_chart(element: &Element, interface: &Interface, internals: &Internals)
         is_derived: true,
     };
     let mut declared = states(element)?;
-    for (index, Event { name, .. }) in interface.inputs.iter().enumerate() {
+    for Answer { input: name, output, .. } in answers {
         let state = match declared.iter().position(|state| state.name.is(&name.text)) {
             Some(position) => declared.remove(position),
             None => {
@@ -138,15 +144,9 @@ fn simple_chart(element: &Element, interface: &Interface, internals: &Internals)
                     [(only, _)] if interface.inputs.len() == 1 => only.name.clone(),
                     _ => name.clone(),
                 };
-                let output = interface
-                    .outputs
-                    .get(if interface.outputs.len() == interface.inputs.len() { index } else { 0 });
                 State {
                     name: name.clone(),
-                    actions: vec![Action {
-                        algorithm: Some(algorithm),
-                        output: output.map(|output| output.name.clone()),
-                    }],
+                    actions: vec![Action { algorithm: Some(algorithm), output: output.clone() }],
                 }
             }
         };

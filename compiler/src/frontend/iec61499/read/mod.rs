@@ -4,11 +4,14 @@
 //! `bodies` turn those into the `model`. `schema` and `attributes` warn of all that these pass over.
 
 pub(crate) mod annotations;
+mod answers;
 mod attributes;
 mod bodies;
+pub(crate) mod containers;
 mod declarations;
 mod interfaces;
 pub(crate) mod model;
+mod namesakes;
 mod networks;
 pub(crate) mod project;
 mod schema;
@@ -18,15 +21,45 @@ pub(crate) mod xml;
 use crate::base::diagnostics::{Code, Diagnostic};
 use crate::base::source::FileId;
 use crate::frontend::st::parse::Parsed;
-use model::{Definition, TypeFile};
+use model::{Body, Definition, TypeFile};
 use xml::Element;
 
 pub use bodies::function_interface;
 
 /// The file's content, and the warnings about what it has that is not read.
 pub fn read(file: FileId, text: &str) -> Parsed<(TypeFile, Vec<Diagnostic>)> {
-    let root = xml::parse(file, text)?;
+    read_root(xml::parse(file, text)?)
+}
+
+/// The same, for a block whose behaviour can come from nowhere else. An algorithm without any text
+/// then does nothing, whatever its language.
+pub(crate) fn read_with_blank_algorithms(
+    file: FileId,
+    text: &str,
+) -> Parsed<(TypeFile, Vec<Diagnostic>)> {
+    let mut root = xml::parse(file, text)?;
+    let mut blanks = Vec::new();
+    let is_blank = |code: &Element| code.is("Other") && code.source_text().text.trim().is_empty();
+    for routine in root.children.iter_mut().flat_map(|body| &mut body.children) {
+        blanks.extend(routine.children.extract_if(.., |code| is_blank(code)));
+    }
+    let (read, mut warnings) = read_root(root)?;
+    if let Some(Body::Basic(..)) = read.body() {
+        warnings.extend(blanks.iter().map(|code| {
+            Diagnostic::new(
+                Code::NoEffect,
+                code.span,
+                "this algorithm is empty, so it does nothing",
+            )
+            .help("if its code is in an exported file, write that here in Structured Text")
+        }));
+    }
+    Ok((read, warnings))
+}
+
+fn read_root(mut root: Element) -> Parsed<(TypeFile, Vec<Diagnostic>)> {
     refuse_other_vendors(&root)?;
+    let mut warnings = namesakes::rename(&mut root);
     let info = root.child("CompilerInfo");
     let mut imports: Vec<String> = root
         .listed(&["CompilerInfo"])
@@ -55,7 +88,8 @@ pub fn read(file: FileId, text: &str) -> Parsed<(TypeFile, Vec<Diagnostic>)> {
     };
     let package =
         info.and_then(|info| info.filled("packageName")).map(|name| name.text).unwrap_or_default();
-    Ok((TypeFile { name: root.name()?, package, imports, definition }, schema::check(&root)))
+    warnings.extend(schema::check(&root));
+    Ok((TypeFile { name: root.name()?, package, imports, definition }, warnings))
 }
 
 /// nxtControl's tools, and EcoStruxure after them, give types a namespace and wire them by ids.

@@ -9,6 +9,7 @@ use super::model::{
 };
 use super::timing::{Subject, Timing};
 use super::xml::Element;
+use crate::base::source::{Name, Span};
 use crate::frontend::st::parse::Parsed;
 
 /// The network in `owner`, if it has one.
@@ -86,7 +87,10 @@ pub fn device(element: &Element) -> Parsed<Device> {
 
 pub fn system(root: &Element) -> Parsed<System> {
     let application = |application: &Element| {
-        Ok((application.name()?, network(application)?.unwrap_or_default()))
+        let mut network = network(application)?.unwrap_or_default();
+        // 4diac 1.x may keep a resource's connections from `START` in the application.
+        network.imply_start();
+        Ok((application.name()?, network))
     };
     let mapping =
         |mapping: &Element| Ok((mapping.required("From")?.name(), mapping.required("To")?.name()));
@@ -95,4 +99,40 @@ pub fn system(root: &Element) -> Parsed<System> {
         devices: root.all("Device").map(device).collect::<Parsed<_>>()?,
         mappings: root.all("Mapping").map(mapping).collect::<Parsed<_>>()?,
     })
+}
+
+impl Network {
+    /// Adds the block `START`, if a connection comes from it and there is none.
+    pub(crate) fn imply_start(&mut self) {
+        let mut sources = self.connections.iter().map(|connection| &connection.source);
+        let is_of_start = |end: &&Name| {
+            end.text.split_once('.').is_some_and(|(block, _)| block.eq_ignore_ascii_case("START"))
+        };
+        if let Some(source) = sources.find(is_of_start)
+            && self.instances.iter().all(|instance| !instance.name.is("START"))
+        {
+            self.instances.insert(0, Instance::implied_restart("START", source.span));
+        }
+    }
+}
+
+impl Instance {
+    /// An `E_RESTART` that no file draws.
+    pub(crate) fn implied_restart(name: &str, span: Span) -> Self {
+        let named = |text: &str| Name { text: text.to_owned(), span };
+        Self::new(named(name), InstanceType::Named(named("E_RESTART")))
+    }
+
+    /// One that is drawn has its name and its type in two places.
+    pub(crate) fn is_implied(&self) -> bool {
+        matches!(&self.ty, InstanceType::Named(ty) if ty.span == self.name.span)
+    }
+
+    /// The name of its type, in capitals and without a package. Empty for one that is drawn in place.
+    pub(crate) fn type_key(&self) -> String {
+        match &self.ty {
+            InstanceType::Named(ty) => ty.key().rsplit("::").next().unwrap_or_default().to_owned(),
+            InstanceType::Given(_) => String::new(),
+        }
+    }
 }

@@ -7,6 +7,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use super::answers::Answer;
 use super::attributes;
 use super::xml::{Element, is_among};
 use crate::base::diagnostics::{Code, Diagnostic};
@@ -131,6 +132,7 @@ pub fn check(root: &Element) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     visit(root, &mut Vec::new(), &mut warnings);
     check_simple_states(root, &mut warnings);
+    check_internal_blocks(root, &mut warnings);
     for tag in ["Application", "Device"] {
         check_namesakes(root, tag, &mut warnings);
     }
@@ -144,13 +146,29 @@ fn check_simple_states(root: &Element, warnings: &mut Vec<Diagnostic>) {
     };
     let inputs = root.all("InterfaceList").flat_map(|list| list.listed(&["EventInputs"]));
     let events: Vec<Name> = inputs.filter_map(|event| event.name().ok()).collect();
-    for state in body.all("ECState").filter_map(|state| state.name().ok()) {
+    let states: Vec<Name> = body.all("ECState").filter_map(|state| state.name().ok()).collect();
+    for answer in Answer::all(root) {
+        if !states.iter().any(|state| state.is(&answer.input.text)) {
+            warnings.extend(answer.difference());
+        }
+    }
+    for state in states {
         if !events.iter().any(|event| event.is(&state.text)) {
             let message = format!("there is no input event `{state}`, so this state never runs");
             let warning = Diagnostic::new(Code::UnreachableState, state.span, message)
                 .help("give it the name of the input event that is to run it");
             warnings.push(warning.suggest(&state.text, events.iter().map(|own| own.text.as_str())));
         }
+    }
+}
+
+fn check_internal_blocks(root: &Element, warnings: &mut Vec<Diagnostic>) {
+    let blocks = root.children.iter().flat_map(|body| body.listed(&["InternalVars"]));
+    let parameters = blocks.filter(|own| own.is("FB")).flat_map(|block| block.all("Parameter"));
+    for value in parameters.filter_map(|parameter| parameter.filled("Value")) {
+        let message = "the parameter of an internal block is not read";
+        let warning = Diagnostic::new(Code::NoEffect, value.span(), message);
+        warnings.push(warning.help("give the value in the call of the block"));
     }
 }
 

@@ -35,6 +35,14 @@ impl Element {
             .map(|(_, value)| value)
     }
 
+    /// Replaces the value of an attribute that it has.
+    pub(super) fn set(&mut self, name: &str, value: Snippet) {
+        let mut attributes = self.attributes.iter_mut();
+        if let Some((_, own)) = attributes.find(|(key, _)| key.eq_ignore_ascii_case(name)) {
+            *own = value;
+        }
+    }
+
     pub(crate) fn attributes(&self) -> impl Iterator<Item = (&str, &Snippet)> {
         self.attributes.iter().map(|(key, value)| (key.as_str(), value))
     }

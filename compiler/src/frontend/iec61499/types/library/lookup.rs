@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::{Library, built_in, templates};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
-use crate::base::source::{Name, has_extension};
+use crate::base::source::{FileId, Name, has_extension};
 use crate::frontend::iec61499::read;
 use crate::frontend::iec61499::read::model::{Body, Definition, TypeFile};
 use crate::frontend::st::parse::Parsed;
@@ -85,7 +85,7 @@ impl Library<'_> {
             .and_then(|id| match self.by_id.get(&id) {
                 Some(known) => Ok(Rc::clone(known)),
                 None => {
-                    let (file, slips) = read::read(id, &self.sources.text(id))?;
+                    let (file, slips) = self.read(id)?;
                     let file = Rc::new(file);
                     self.slips.insert(id, slips);
                     self.by_id.insert(id, Rc::clone(&file));
@@ -94,6 +94,20 @@ impl Library<'_> {
             });
         self.files.insert(path.to_owned(), read.clone());
         read
+    }
+
+    /// A type that has its behaviour from elsewhere keeps its empty algorithms as placeholders.
+    fn read(&mut self, id: FileId) -> Parsed<(TypeFile, Vec<Diagnostic>)> {
+        let text = self.sources.text(id);
+        let (file, slips) = read::read(id, &text)?;
+        if matches!(file.body(), Some(Body::Foreign(..)))
+            && self.service_file(&file).is_none()
+            && self.built_in(&file.name.text).is_none()
+            && self.annotations(id).generic_class.is_none()
+        {
+            return read::read_with_blank_algorithms(id, &text);
+        }
+        Ok((file, slips))
     }
 
     pub fn built_in(&mut self, name: &str) -> Option<Parsed<Rc<TypeFile>>> {
