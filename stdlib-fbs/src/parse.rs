@@ -27,6 +27,7 @@ pub fn integer(text: &str) -> Option<i128> {
     let magnitude = match text.split_once('#') {
         Some(("2", rest)) => digits(rest, 2),
         Some(("8", rest)) => digits(rest, 8),
+        Some(("10", rest)) => digits(rest, 10),
         Some(("16", rest)) => digits(rest, 16),
         _ => digits(text, 10),
     };
@@ -147,9 +148,14 @@ pub fn from_text<C: Unit, const N: usize, T: Default>(
     read().ok_or_else(T::default)
 }
 
-/// An integer that fits `T`.
+/// An integer that fits `T`. In base 2, 8 or 16 it may also be the bits of a negative one.
 pub fn integer_in<T: TryFrom<i128>>(text: &str) -> Option<T> {
-    T::try_from(integer(text)?).ok()
+    let value = integer(text)?;
+    let is_bits = ["2#", "8#", "16#"].iter().any(|base| text.starts_with(base));
+    T::try_from(value).ok().or_else(|| {
+        let negative = value.checked_sub(1i128.checked_shl(8 * size_of::<T>() as u32)?)?;
+        T::try_from(negative).ok().filter(|_| is_bits && negative < 0)
+    })
 }
 
 #[cfg(test)]
@@ -170,6 +176,9 @@ mod tests {
     fn strings_convert_or_fault() {
         let text = |units: &[u8]| Str::<16>::new(units);
         assert_eq!(from_text(&text(b" INT#16#7F "), integer_in::<i8>), Ok(127));
+        assert_eq!(from_text(&text(b"16#FF"), integer_in::<i8>), Ok(-1));
+        assert_eq!(from_text(&text(b"16#100"), integer_in::<i8>), Err(0));
+        assert_eq!(from_text(&text(b"10#99"), integer_in::<i8>), Ok(99));
         assert_eq!(from_text(&text(b"128"), integer_in::<i8>), Err(0));
         assert_eq!(from_text(&text(b"1_0.5"), real::<f32>), Ok(10.5));
         assert_eq!(time_of_day("06:06:66"), None);

@@ -52,6 +52,7 @@ impl Unit for u16 {
 #[derive(Clone, Copy, Debug)]
 pub struct Text<C, const N: usize> {
     length: u16,
+    /// Those beyond `length` are zero.
     units: [C; N],
 }
 
@@ -97,15 +98,26 @@ impl<C: Unit, const N: usize> Text<C, N> {
         index.and_then(|index| self.units().get(index)).copied().ok_or(C::ZERO)
     }
 
-    /// With character `position` replaced. Outside the text that is a fault, and changes nothing.
+    /// With character `position` set. A text that is too short grows, with zeros in the gap. Outside
+    /// the capacity that is a fault, and changes nothing.
     pub fn with(mut self, position: i64, unit: C) -> Checked<Self> {
-        if self.at(position).is_err() {
+        let index = usize::try_from(position.saturating_sub(1)).ok();
+        let Some(slot) = index.and_then(|index| self.units.get_mut(index)) else {
             return Err(self);
-        }
-        if let Some(slot) = self.units.get_mut(position as usize - 1) {
-            *slot = unit;
-        }
+        };
+        *slot = unit;
+        self.length = self.length.max(position as u16);
         Ok(self)
+    }
+
+    /// With `change` applied to each unit. That must leave zero as it is.
+    #[doc(hidden)]
+    pub fn map(mut self, change: impl Fn(C) -> C) -> Self {
+        // Over the whole capacity, so that the timing analysis sees a bound.
+        for unit in &mut self.units {
+            *unit = change(*unit);
+        }
+        self
     }
 }
 
@@ -207,16 +219,10 @@ fn split<C>(units: &[C], length: i64, position: i64) -> Checked<[&[C]; 3]> {
     if length >= 0 && start == position.saturating_sub(1) { Ok(parts) } else { Err(parts) }
 }
 
-fn rebuild<'a, C: Unit + 'a, const N: usize, const PARTS: usize>(
-    parts: Checked<[&'a [C]; 3]>,
-    choose: impl FnOnce([&'a [C]; 3]) -> [&'a [C]; PARTS],
-) -> Checked<Text<C, N>> {
-    let (Ok(pieces) | Err(pieces)) = parts;
-    Text::join(&choose(pieces)).and_then(|text| if parts.is_ok() { Ok(text) } else { Err(text) })
-}
-
 pub fn mid<C: Unit, const N: usize>(text: &[C], length: i64, position: i64) -> Checked<Text<C, N>> {
-    rebuild(split(text, length, position), |[_, inside, _]| [inside])
+    let parts = split(text, length, position);
+    let (Ok([_, inside, _]) | Err([_, inside, _])) = parts;
+    Text::join(&[inside]).and_then(|text| if parts.is_ok() { Ok(text) } else { Err(text) })
 }
 
 pub fn left<C: Unit, const N: usize>(text: &[C], length: i64) -> Checked<Text<C, N>> {
@@ -227,13 +233,39 @@ pub fn right<C: Unit, const N: usize>(text: &[C], length: i64) -> Checked<Text<C
     mid(text, length, text.len() as i64 - length.clamp(0, text.len() as i64) + 1)
 }
 
+/// If `text` lacks any of the units to replace, that is the outer fault, and changes nothing. The
+/// inner one is for a result that is cut.
+#[doc(hidden)]
+pub fn try_replace<C: Unit, const N: usize>(
+    text: &[C],
+    new: &[C],
+    length: i64,
+    position: i64,
+) -> Checked<Checked<Text<C, N>>> {
+    let found = split(text, length, position).ok().filter(|[_, old, _]| old.len() as i64 == length);
+    let parts = found.map_or([text, &[], &[]], |[before, _, after]| [before, new, after]);
+    let result = Text::join(&parts);
+    if found.is_some() { Ok(result) } else { Err(result) }
+}
+
+/// Puts `new` after character `position`, with the faults of [`try_replace`].
+#[doc(hidden)]
+pub fn try_insert<C: Unit, const N: usize>(
+    text: &[C],
+    new: &[C],
+    position: i64,
+) -> Checked<Checked<Text<C, N>>> {
+    try_replace(text, new, 0, position.saturating_add(1))
+}
+
+/// A part that is not all in `text` is a fault, and changes nothing.
 pub fn replace<C: Unit, const N: usize>(
     text: &[C],
     new: &[C],
     length: i64,
     position: i64,
 ) -> Checked<Text<C, N>> {
-    rebuild(split(text, length, position), |[before, _, after]| [before, new, after])
+    try_replace(text, new, length, position).unwrap_or_else(|unchanged| unchanged.and_then(Err))
 }
 
 pub fn delete<C: Unit, const N: usize>(
@@ -253,14 +285,26 @@ pub fn insert<C: Unit, const N: usize>(
     replace(text, new, 0, position.saturating_add(1))
 }
 
-/// The position of the first `wanted` in `text`, or 0.
+/// The position of the first `wanted` in `text`, or 0. An empty text is found at 1.
 pub fn find<C: Unit>(text: &[C], wanted: &[C]) -> i64 {
     if wanted.is_empty() {
-        return 0;
+        return 1;
     }
     (0..text.len())
         .find(|start| text[*start..].starts_with(wanted))
         .map_or(0, |index| index as i64 + 1)
+}
+
+/// An ASCII letter as a capital, and any other unit as it is.
+#[doc(hidden)]
+pub fn capital<C: Unit + From<u8>>(unit: C) -> C {
+    u8::try_from(unit.into()).map_or(unit, |byte: u8| byte.to_ascii_uppercase().into())
+}
+
+/// An ASCII letter as a small one, and any other unit as it is.
+#[doc(hidden)]
+pub fn small_letter<C: Unit + From<u8>>(unit: C) -> C {
+    u8::try_from(unit.into()).map_or(unit, |byte: u8| byte.to_ascii_lowercase().into())
 }
 
 #[cfg(test)]
@@ -287,7 +331,9 @@ mod tests {
         assert_eq!(left(b"AB", i64::MAX), Ok(text(b"AB")));
         assert_eq!(right(b"AB", i64::MIN), Err(text(b"")));
         assert_eq!(mid(b"AB", 1, i64::MIN), Err(text(b"A")));
-        assert_eq!(insert(b"AB", b"C", i64::MAX), Err(text(b"ABC")));
+        assert_eq!(insert(b"AB", b"C", i64::MAX), Err(text(b"AB")));
+        assert_eq!(delete(b"AB", 2, 2), Err(text(b"AB")));
+        assert_eq!(text(b"AB").with(9, b'C'), Err(text(b"AB")));
         assert_eq!(Str::<8>::join(&[b"12345", b"6789"]), Err(text(b"12345678")));
         assert_eq!(text(b"AB").at(3), Err(0));
     }

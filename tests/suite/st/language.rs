@@ -193,7 +193,7 @@ fn errors() {
         ("E0302", "I := 40000;"),
         ("E0302", "I := TABLE[4];"),
         ("E0302", "FOR I := 1 TO 2 BY 0 DO END_FOR;"),
-        ("E0303", "CASE I OF I: ; END_CASE;"),
+        ("E0303", "VAR_TEMP t: INT := I; END_VAR"),
         ("E0304", "SIZE := 1;"),
         ("E0305", "EXIT;"),
         ("E0104", "I := LIMIT(1, 2);"),

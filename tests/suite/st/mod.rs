@@ -3,3 +3,4 @@
 mod evaluator;
 mod language;
 mod properties;
+mod values;

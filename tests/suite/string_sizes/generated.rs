@@ -195,13 +195,18 @@ impl Generator {
             let whole = (whole.run)(state);
             let count = (count.run)(state);
             let taken = (count.max(0) as usize).min(whole.len());
+            let is_outside = match name {
+                "LEFT" | "RIGHT" => count < 0,
+                _ => usize::try_from(count) != Ok(taken),
+            };
             let result = match name {
                 "LEFT" => whole[..taken].to_owned(),
                 "RIGHT" => whole[whole.len() - taken..].to_owned(),
+                _ if is_outside => whole,
                 "DELETE" => whole[taken..].to_owned(),
                 _ => format!("xy{}", &whole[taken..]),
             };
-            state.fit(result, DEFAULT_CAPACITY, count < 0)
+            state.fit(result, DEFAULT_CAPACITY, is_outside)
         })
     }
 

@@ -18,6 +18,9 @@ pub(super) fn print(operation: &Access, ty: &Type, operands: &[Printed]) -> Prin
             let outer = operands[0].position();
             Printed::compound(ty, format!("({outer}) * {parts} + {}", operands[1].position()))
         }
+        Access::Offset(0) => operands[0].clone(),
+        Access::Offset(offset) => Printed::compound(ty, format!("{} + {offset}", operands[0])),
+        Access::Positions(count) => Printed::compound(ty, format!("0..{count}usize")),
         Access::Count(identifier) => {
             Printed::compound(ty, format!("{identifier} as {}", ty.rust()))
         }

@@ -4,7 +4,7 @@ use super::faults::checked;
 use super::printed::{Printed, list};
 use crate::codegen::rust_text::string_literal;
 use crate::ir::elementary::Kind;
-use crate::ir::tree::{Edit, Fault, Piece, Text};
+use crate::ir::tree::{ByteOrder, Edit, Fault, Piece, Text};
 use crate::ir::types::Type;
 
 pub(super) fn print(operation: &Text, ty: &Type, operands: &[Printed]) -> Printed {
@@ -12,7 +12,7 @@ pub(super) fn print(operation: &Text, ty: &Type, operands: &[Printed]) -> Printe
     let units = || list(operands, Printed::units);
     let text = match operation {
         Text::Length => return Printed::compound(ty, format!("<[_]>::len({}) as i64", units())),
-        Text::Find => format!("iec::text::find({})", units()),
+        Text::Find => format!("iec::text::find::<{}>({})", unit(&operands[0].ty), units()),
         Text::First => format!("<[_]>::first({}).map_or(0, |unit| *unit as {path})", units()),
         Text::Character(fault) => {
             checked(&format!("{}.at({})", operands[0].operand(), operands[1]), *fault)
@@ -28,7 +28,20 @@ pub(super) fn print(operation: &Text, ty: &Type, operands: &[Printed]) -> Printe
             let own = Type::Text { wide, capacity }.rust_path();
             checked(&format!("{path}::format({own}::new({}))", units()), *fault)
         }
-        Text::Edit(edit, fault) => checked(&edited(*edit, ty, operands), *fault),
+        Text::Edit { edit, outside, cut: too_long } => {
+            let result = checked(&edited(*edit, ty, operands), *outside);
+            if matches!(edit, Edit::Insert | Edit::Replace) {
+                cut(&result, *too_long)
+            } else {
+                result
+            }
+        }
+        Text::Capitals => format!("{path}::new({}).map(iec::text::capital)", units()),
+        Text::SmallLetters => format!("{path}::new({}).map(iec::text::small_letter)", units()),
+        Text::Reorder(order) => {
+            let order = if *order == ByteOrder::BigEndian { "be" } else { "le" };
+            format!("{path}::new({}).map(u16::to_{order})", units())
+        }
         Text::IsName(name) => {
             format!("{}.eq_ignore_ascii_case({}.as_bytes())", units(), string_literal(name))
         }
@@ -60,14 +73,19 @@ fn edited(edit: Edit, ty: &Type, operands: &[Printed]) -> String {
         Edit::Right => "right",
         Edit::Middle => "mid",
         Edit::Delete => "delete",
-        Edit::Insert => "insert",
-        Edit::Replace => "replace",
+        Edit::Insert => "try_insert",
+        Edit::Replace => "try_replace",
     };
     let arguments = list(operands, |operand| {
         if operand.ty.characters().is_some() { operand.units() } else { operand.count() }
     });
     let (_, capacity) = ty.characters().unwrap_or_default();
-    format!("iec::text::{function}::<_, {capacity}>({arguments})")
+    format!("iec::text::{function}::<{}, {capacity}>({arguments})", unit(ty))
+}
+
+/// The type of a character, which wide constants alone would leave open.
+fn unit(text: &Type) -> &'static str {
+    if text.characters().is_some_and(|(wide, _)| wide) { "u16" } else { "_" }
 }
 
 fn shown(value: &Printed) -> String {

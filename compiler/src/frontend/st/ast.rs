@@ -3,6 +3,12 @@
 use crate::base::source::{Name, Span};
 use crate::ir::types::Role;
 
+/// The inner assignment of `A := B := 1` is a call of this, with its target and its value.
+pub(crate) const ASSIGNMENT: &str = ":=";
+
+/// Stands among the imports of text that 4diac 1.x has saved. No package can have this name.
+const OLD_DIALECT: &str = "4diac 1.x";
+
 #[derive(Clone, Debug)]
 pub struct Expression {
     pub form: Form,
@@ -246,4 +252,14 @@ pub struct Routine {
     pub result: Option<TypeSpec>,
     pub declarations: Vec<Declaration>,
     pub body: Vec<Statement>,
+}
+
+impl Routine {
+    pub(crate) fn mark_as_old_dialect(&mut self) {
+        self.imports.push(OLD_DIALECT.to_owned());
+    }
+
+    pub(crate) fn is_old_dialect(&self) -> bool {
+        self.imports.iter().any(|import| import == OLD_DIALECT)
+    }
 }

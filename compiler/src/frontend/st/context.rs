@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::declared::{Declared, FunctionSource};
+use super::sharing::Sharing;
 use crate::base::diagnostics::{Checked, Diagnostics, Reported};
 use crate::base::source::{Name, Span};
 use crate::ir::program::{FaultId, FaultKind};
@@ -30,6 +31,15 @@ pub(crate) trait Context {
         generics: Vec<Type>,
         call: Span,
     ) -> Checked<Rc<Signature>>;
+
+    /// Checks a function that has been instantiated once more, for a call whose in-outs share
+    /// variables. `None` if this context can only copy in-outs.
+    fn instantiate_sharing(
+        &mut self,
+        function: &FunctionSource,
+        generics: Vec<Type>,
+        sharing: &Sharing,
+    ) -> Option<Checked<Rc<Signature>>>;
 
     /// Reports that `name` is no known type.
     fn missing_type(&mut self, name: &Name) -> Reported;

@@ -5,8 +5,8 @@ use pest::Parser;
 use pest::iterators::Pair;
 
 use super::ast::{
-    Argument, Binary, Declaration, Dimension, Expression, Form, Label, Literal, Routine, Section,
-    Statement, TypeSpec, Unary,
+    ASSIGNMENT, Argument, Binary, Declaration, Dimension, Expression, Form, Label, Literal,
+    Routine, Section, Statement, TypeSpec, Unary,
 };
 use super::limits::MAX_NESTING;
 use crate::base::diagnostics::{Code, Diagnostic, syntax_error};
@@ -94,6 +94,15 @@ fn children<'i>(node: &Node<'i>, rule: Rule) -> impl Iterator<Item = Node<'i>> +
 
 fn child<'i>(node: &Node<'i>, rule: Rule) -> Option<Node<'i>> {
     children(node, rule).next()
+}
+
+/// One that is the value of another.
+fn assignment(target: Expression, value: Expression) -> Expression {
+    let span = target.span.to(value.span);
+    let name = Name { text: ASSIGNMENT.to_owned(), span };
+    let callee = Box::new(Expression { form: Form::Name(name), span });
+    let arguments = [target, value].map(|value| Argument { name: None, value, output: None });
+    Expression { form: Form::Call(callee, arguments.into()), span }
 }
 
 /// `depth` is always that of the node in the tree being built.
@@ -252,9 +261,13 @@ impl Reader<'_> {
             },
             Rule::while_ => Statement::While(value()?, body()?),
             Rule::repeat => Statement::Repeat(body()?, value()?),
-            _ => match value() {
-                Ok(value) => Statement::Assign(operand()?, value),
-                Err(_) => Statement::Call(operand()?),
+            _ => match values.next_back() {
+                Some(value) => {
+                    self.deeper(&node, depth, values.len())?;
+                    let value = values.rfold(value, |value, target| assignment(target, value));
+                    Statement::Assign(operand()?, value)
+                }
+                None => Statement::Call(operand()?),
             },
         })
     }

@@ -52,9 +52,16 @@ impl<'a> Interpreter<'a> {
             Form::Guarded { indices, body } => {
                 let mut skipped = self.facts.clone();
                 for index in indices {
-                    self.evaluate(&index.position);
+                    // The position in a string says how long a write can make that.
+                    let ty = &index.position.ty;
+                    let position = self.evaluate(&index.position);
+                    let is_known = position != Interval::of_type(ty);
                     skipped.join(&self.facts);
-                    self.bind(&index.identifier, &index.position.ty, Interval::ANY);
+                    self.bind(
+                        &index.identifier,
+                        ty,
+                        if is_known { position } else { Interval::ANY },
+                    );
                 }
                 let range = self.block(body);
                 self.facts.join(&skipped);

@@ -50,9 +50,11 @@ fn integer(operation: &Operation, operands: &[Expression], ranges: &[Interval]) 
     match (operation, ranges) {
         (Operation::Arithmetic(operation), _) => arithmetic(*operation, ranges),
         (Operation::Conversion(Conversion::Cast), [value]) => *value,
-        (Operation::Conversion(Conversion::Saturate), [value]) => {
-            value.minimum(Interval::exactly(i64::MAX.into()))
-        }
+        (
+            Operation::Conversion(Conversion::Saturate)
+            | Operation::Access(Access::CharacterPosition),
+            [value],
+        ) => value.minimum(Interval::exactly(i64::MAX.into())),
         (Operation::Logic(Logic::And), _) => {
             let masks = ranges.iter().filter(|range| range.low >= 0);
             let least = masks.map(|mask| mask.high).min();
@@ -60,7 +62,7 @@ fn integer(operation: &Operation, operands: &[Expression], ranges: &[Interval]) 
         }
         (Operation::Text(Text::Length), _) => text_length(&operands[0], ranges[0]),
         (Operation::Text(Text::Find), _) => {
-            text_length(&operands[0], ranges[0]).hull(Interval::ZERO)
+            text_length(&operands[0], ranges[0]).hull(Interval::new(0, 1))
         }
         _ => Interval::ANY,
     }
@@ -91,17 +93,18 @@ fn length(operation: &Text, ty: &Type, operands: &[Expression], ranges: &[Interv
     let text = |position: usize| text_length(&operands[position], ranges[position]);
     let up_to = |length: Interval| length.hull(Interval::ZERO);
     match operation {
-        Text::Copy | Text::WithCharacter(_) => text(0),
+        Text::Copy | Text::Capitals | Text::SmallLetters | Text::Reorder(_) => text(0),
+        Text::WithCharacter(_) => text(0).hull(text(0).maximum(ranges[1])),
         Text::Join(_) => (0..operands.len()).map(text).fold(Interval::ZERO, Interval::plus),
         Text::Recode(_) if matches!(ty, Type::Text { wide: true, .. }) => up_to(text(0)),
         Text::Recode(_) => {
             up_to(text(0).combine(Interval::exactly(MAX_BYTES_PER_UNIT), i128::checked_mul))
         }
-        Text::Edit(Edit::Left | Edit::Right | Edit::Middle, _) => {
+        Text::Edit { edit: Edit::Left | Edit::Right | Edit::Middle, .. } => {
             up_to(text(0).minimum(ranges[1].maximum(Interval::ZERO)))
         }
-        Text::Edit(Edit::Delete, _) => up_to(text(0)),
-        Text::Edit(Edit::Insert | Edit::Replace, _) => up_to(text(0).plus(text(1))),
+        Text::Edit { edit: Edit::Delete, .. } => up_to(text(0)),
+        Text::Edit { edit: Edit::Insert | Edit::Replace, .. } => up_to(text(0).plus(text(1))),
         Text::Show(_) => literal_length(&operands[0].ty, ranges[0]),
         _ => Interval::ANY,
     }

@@ -13,6 +13,10 @@ pub(crate) enum Access {
     /// Of the position of a part that has `parts` parts, and of a position in that: the position
     /// among all those smaller parts.
     InnerPosition { parts: u32 },
+    /// A position, plus this much.
+    Offset(u64),
+    /// For a `Statement::ForEach`: this many positions, from 0.
+    Positions(u64),
     /// The count of the `FOR` loop that names it so, wrapped around to the result's type.
     Count(String),
     /// An array in which each operand stands as often as its run says. `identifier` is free.

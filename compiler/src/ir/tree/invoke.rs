@@ -3,8 +3,8 @@
 use crate::ir::types::Role;
 
 /// The operands of a function or a method are its arguments, one for each of `roles`. That of an
-/// output or an in-out is a local variable, which the call may read and write. The effects of the
-/// callee are its own.
+/// output or an in-out is a whole variable, which the call may read and write and has no other name
+/// for. The effects of the callee are its own.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Invoke {
     /// It sees nothing but its arguments.

@@ -1,5 +1,6 @@
 //! Operations on strings. Positions count from 1.
 
+use super::bits::ByteOrder;
 use super::fault::Fault;
 
 /// A text operand is a string of any capacity, or a character. A result that is longer than its
@@ -8,14 +9,15 @@ use super::fault::Fault;
 pub(crate) enum Text {
     Length,
     /// The position in the first text of the first occurrence of the second. It is 0 if there is
-    /// none, or if the second is empty.
+    /// none, and 1 if the second is empty.
     Find,
     /// The first character, wrapped around to the result's type, or 0.
     First,
     /// Of a string and a position. Outside the string that is the fault, and gives 0.
     Character(Fault),
-    /// Of a string, a position and a character: the string with that character there. Outside the
-    /// string that is the fault, and gives the string as it is.
+    /// Of a string, a position and a character: the string with that character there. A string
+    /// that is too short grows, with zeros in the gap. A position outside its capacity is the fault,
+    /// and gives the string as it is.
     WithCharacter(Fault),
     /// The same text, in a string of another capacity that is known to hold it.
     Copy,
@@ -23,9 +25,21 @@ pub(crate) enum Text {
     Join(Option<Fault>),
     /// From UTF-8 to UTF-16, or back. A wide character takes up to three narrow ones.
     Recode(Fault),
-    /// The fault is also for a negative length or a position outside the text, each of which is
-    /// moved to the nearest that is right. A length beyond the end stops there.
-    Edit(Edit, Fault),
+    /// A negative length, or a position that is not in the text or just after it, is the fault
+    /// `outside`. An edit that takes a part then takes the nearest that there is, and any other
+    /// gives the text as it is. A length beyond the end stops there if a part is taken, and else it
+    /// is that fault too.
+    Edit {
+        edit: Edit,
+        outside: Fault,
+        cut: Option<Fault>,
+    },
+    /// With its ASCII letters as capitals.
+    Capitals,
+    /// With its ASCII letters as small ones.
+    SmallLetters,
+    /// With each wide character between the target's order of bytes and this one.
+    Reorder(ByteOrder),
     /// Whether a text is this name, whatever the case of its ASCII letters.
     IsName(String),
     /// A bit string in decimal, and any other value as its literal.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::typed::Typed;
 use crate::base::diagnostics::{Checked, Diagnostics, Reported};
 use crate::base::source::{Name, Span};
-use crate::frontend::st::{Context, Declared, FunctionSource};
+use crate::frontend::st::{Context, Declared, FunctionSource, Sharing};
 use crate::ir::program::{FaultId, FaultKind};
 use crate::ir::tree::Expression;
 use crate::ir::types::{Signature, Type};
@@ -76,6 +76,15 @@ impl Context for AsContext<'_> {
         call: Span,
     ) -> Checked<Rc<Signature>> {
         self.0.instantiate(function, generics, call)
+    }
+
+    fn instantiate_sharing(
+        &mut self,
+        _: &FunctionSource,
+        _: Vec<Type>,
+        _: &Sharing,
+    ) -> Option<Checked<Rc<Signature>>> {
+        None
     }
 
     fn missing_type(&mut self, name: &Name) -> Reported {

@@ -134,8 +134,8 @@ impl Network {
         let members = &wire.to_members;
         let held =
             library.check(&subject, |checker| checker.select(base.value.clone(), members))?;
-        let value =
-            library.check(&subject, |checker| checker.connect(feed.value, &held.ty, wire.span))?;
+        let value = library
+            .check(&subject, |checker| checker.connect_onto(feed.value, &held, wire.span))?;
         let converted = Feed { value, ..feed };
         let mut feed = self.unless_unwritten(converted, has_parameter.then_some(&held), library)?;
         feed.cells.extend(base.cells);

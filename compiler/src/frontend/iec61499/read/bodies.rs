@@ -73,6 +73,9 @@ fn routine(element: &Element, declaring: &Element, name: &Name) -> Parsed<Routin
     if routine.name.is_some() {
         return Ok(routine);
     }
+    if element.child("ST").is_some_and(|text| text.filled("Text").is_some()) {
+        routine.mark_as_old_dialect();
+    }
     let mut declared = variables(declaring.children.iter())?
         .into_iter()
         .map(|local| (Section::Local, local))

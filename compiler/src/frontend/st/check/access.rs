@@ -69,7 +69,10 @@ impl Checker<'_> {
         if let Some(ty) = self.bind_output(&place, &value.ty) {
             place.whole.ty = ty;
         }
-        let mut value = self.convert(value, &place.ty(), span)?;
+        let mut value = match place.part {
+            None => self.convert_onto(value, &place.whole, span)?,
+            Some(_) => self.convert(value, &place.ty(), span)?,
+        };
         let mut statements = Vec::new();
         // The value comes first, since it may call code that changes the rest of the variable.
         if place.part.is_some() {

@@ -1,6 +1,7 @@
 //! Matches arguments to parameters, and passes them.
 //!
-//! Outputs and in-outs are copied in and out, so no two names ever stand for one variable.
+//! Outputs and in-outs are copied in and out, so no two names of the tree ever stand for one
+//! variable. `references` has the in-outs for which a copy would give another result.
 
 use super::checker::Checker;
 use super::place::Place;
@@ -16,7 +17,13 @@ use crate::ir::types::{Role, Type};
 pub(super) enum Passed {
     Nothing,
     Value(Expression, Span),
-    Variable { place: Box<Place>, negated: bool, span: Span },
+    Variable {
+        place: Box<Place>,
+        negated: bool,
+        span: Span,
+    },
+    /// A whole variable that the callee shares, which is not copied.
+    Itself(Expression),
 }
 
 impl Passed {
@@ -121,7 +128,9 @@ impl Checker<'_> {
                 let capacity = self.context.string_capacity();
                 let bound = match &given {
                     Passed::Nothing => generic.fallback(capacity),
-                    Passed::Value(value, _) => generic.bind(&value.ty, capacity),
+                    Passed::Value(value, _) | Passed::Itself(value) => {
+                        generic.bind(&value.ty, capacity)
+                    }
                     Passed::Variable { place, .. } => {
                         Some(place.ty()).filter(|ty| generic.holds(ty))
                     }
@@ -175,22 +184,23 @@ impl Checker<'_> {
         self.write(*place, result, span)
     }
 
-    /// What a parameter starts as, if the caller gives that. A value is taken out of `passed`.
+    /// What a parameter that holds `old` starts as, if the caller gives that. A value is taken out
+    /// of `passed`.
     pub(super) fn copy_in(
         &mut self,
         passed: &mut Passed,
         role: Role,
-        ty: &Type,
+        old: &Expression,
     ) -> Checked<Option<Expression>> {
         if let Passed::Variable { place, span, .. } = passed {
             if role != Role::InOut {
                 return Ok(None);
             }
             let value = self.read(Place::clone(place));
-            return self.convert(value, ty, *span).map(Some);
+            return self.convert_onto(value, old, *span).map(Some);
         }
         match std::mem::replace(passed, Passed::Nothing) {
-            Passed::Value(value, span) => self.convert(value, ty, span).map(Some),
+            Passed::Value(value, span) => self.convert_onto(value, old, span).map(Some),
             _ => Ok(None),
         }
     }

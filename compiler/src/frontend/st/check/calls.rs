@@ -5,9 +5,11 @@ use std::rc::Rc;
 use super::arguments::Passed;
 use super::checker::Checker;
 use super::place::{Place, guarded};
+use super::references::sharing;
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::{Name, Span};
-use crate::frontend::st::ast::{self, Argument, Form};
+use crate::frontend::st::ast::{self, ASSIGNMENT, Argument, Form};
+use crate::frontend::st::declared::FunctionSource;
 use crate::ir::tree::{Block, Expression, Invoke, Statement};
 use crate::ir::types::{BlockShape, Role, Signature, Type};
 
@@ -24,6 +26,12 @@ impl Checker<'_> {
         span: Span,
     ) -> Checked<Expression> {
         match &callee.form {
+            Form::Name(name)
+                if name.is(ASSIGNMENT)
+                    && let [target, value] = arguments =>
+            {
+                self.inner_assignment(&target.value, &value.value)
+            }
             Form::Name(name)
                 if let Some(result) = self.call_named(name, arguments, wanted, span) =>
             {
@@ -90,14 +98,30 @@ impl Checker<'_> {
             return Some(result);
         }
         Some(match function {
-            Some(function) => function.and_then(|function| {
-                let (passed, generics) = self.pass(&function, arguments, span)?;
-                let signature = self.context.instantiate(&function, generics, span)?;
-                self.invoke(&signature, false, passed)
-            }),
+            Some(function) => {
+                function.and_then(|function| self.call_function(&function, arguments, span))
+            }
             None if self.context.is_imported(name) => Err(self.context.missing_type(name)),
             None => self.fail(Code::Unknown, name.span, format!("there is no function `{name}`")),
         })
+    }
+
+    fn call_function(
+        &mut self,
+        function: &Rc<FunctionSource>,
+        arguments: &[Argument],
+        span: Span,
+    ) -> Checked<Expression> {
+        let (passed, generics) = self.pass(function, arguments, span)?;
+        let signature = self.context.instantiate(function, generics.clone(), span)?;
+        let (sharing, variables) = sharing(&signature, &passed, None);
+        if !sharing.references.is_empty()
+            && let Some(signature) = self.context.instantiate_sharing(function, generics, &sharing)
+        {
+            let passed = self.pass_shared(&sharing, variables, passed);
+            return self.invoke(&*signature?, false, passed);
+        }
+        self.invoke(&signature, false, passed)
     }
 
     fn call_method(
@@ -108,8 +132,11 @@ impl Checker<'_> {
     ) -> Checked<Expression> {
         let (passed, generics) =
             self.pass(&Rc::clone(&self.scope.routines[index]), arguments, span)?;
-        let signature = Rc::clone(&self.method(index, generics, span)?.signature);
-        self.invoke(&signature, true, passed)
+        let plain = self.method(index, generics.clone(), span)?;
+        let (sharing, variables) = sharing(&plain.signature, &passed, Some(&plain.usage));
+        let passed = self.pass_shared(&sharing, variables, passed);
+        let method = self.method_sharing(index, generics, sharing, span)?;
+        self.invoke(&method.signature, true, passed)
     }
 
     fn invoke(
@@ -124,24 +151,31 @@ impl Checker<'_> {
         // An argument of a method may change the block, so it is evaluated before the call begins.
         let is_direct = !is_method && roles.iter().all(|role| *role == Role::Input);
         let mut statements = Vec::new();
+        // These come after the inputs, whose calls may change the variables.
+        let mut copies_in = Vec::new();
         let mut copies_out = Vec::new();
         let mut operands = Vec::new();
         for (parameter, mut passed) in signature.parameters.iter().zip(passed) {
+            if let Passed::Itself(variable) = passed {
+                operands.push(variable);
+                continue;
+            }
             let ty = &parameter.ty;
             statements.extend(passed.fix_indices());
-            let value = self
-                .copy_in(&mut passed, parameter.role, ty)?
-                .unwrap_or_else(|| Expression::constant(ty.clone(), parameter.initial.clone()));
+            let initial = Expression::constant(ty.clone(), parameter.initial.clone());
+            let value = self.copy_in(&mut passed, parameter.role, &initial)?.unwrap_or(initial);
             if is_direct {
                 operands.push(value);
                 continue;
             }
             let identifier = self.temporary(&parameter.name);
             let copy = Expression::variable(ty.clone(), &identifier);
-            statements.push(Statement::bind_mutable(identifier, value));
+            let list = if parameter.role == Role::InOut { &mut copies_in } else { &mut statements };
+            list.push(Statement::bind_mutable(identifier, value));
             copies_out.extend(self.copy_out(passed, copy.clone())?);
             operands.push(copy);
         }
+        statements.append(&mut copies_in);
 
         let identifier = signature.rust.clone();
         let callee = if is_method {
@@ -222,7 +256,7 @@ impl Checker<'_> {
             let mut passed = self.argument(argument, *role, Some(&port.ty))?;
             let field = block.whole.clone().field(port.ty.clone(), &port.rust);
             statements.extend(passed.fix_indices());
-            if let Some(value) = self.copy_in(&mut passed, *role, &port.ty)? {
+            if let Some(value) = self.copy_in(&mut passed, *role, &field)? {
                 statements.push(Statement::Assign { place: field.clone(), value });
             }
             copies_out.extend(self.copy_out(passed, field)?);

@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::place::Place;
 use super::scope::{FbScope, Symbol, Usage};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::Span;
 use crate::base::time::Nanos;
 use crate::frontend::st::context::Context;
+use crate::frontend::st::sharing::Sharing;
 use crate::ir::names::{Case, Names};
 use crate::ir::program::FaultKind;
 use crate::ir::tree::{Expression, Fault};
@@ -23,6 +25,12 @@ pub(crate) struct Checker<'a> {
     pub(super) scope: &'a mut FbScope,
     /// By their names in capitals.
     pub(super) locals: HashMap<String, Symbol>,
+    /// What the routine is checked for.
+    pub sharing: Sharing,
+    /// What each in-out of `sharing` stands for, by its name in capitals.
+    pub(super) references: HashMap<String, Place>,
+    /// The operations that a literal has given a wider unsigned type.
+    pub(super) promotions: Vec<Span>,
     /// The identifiers of locals and temporaries.
     pub names: Names,
     /// How many loops are around the statement.
@@ -48,6 +56,9 @@ impl<'a> Checker<'a> {
             context,
             scope,
             locals: HashMap::new(),
+            sharing: Sharing::default(),
+            references: HashMap::new(),
+            promotions: Vec::new(),
             names: Names::avoiding(&RESERVED),
             loop_depth: 0,
             written_locals: Vec::new(),

@@ -1,5 +1,6 @@
 //! What a data connection can do to a value on its way.
 
+use super::arrays::differs_in_bounds;
 use super::checker::Checker;
 use super::place::Place;
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
@@ -55,10 +56,24 @@ impl Checker<'_> {
         self.unary(Unary::Not, value, None, span)
     }
 
+    /// The same as [`Self::connect`], for an input that holds `old`. An array keeps the elements
+    /// that `value` has no index for.
+    pub fn connect_onto(
+        &mut self,
+        value: Expression,
+        old: &Expression,
+        span: Span,
+    ) -> Checked<Expression> {
+        if old.value().is_some() && differs_in_bounds(&value.ty, &old.ty) {
+            return self.convert_onto(value, old, span);
+        }
+        self.connect(value, &old.ty, span)
+    }
+
     /// Like an assignment, but 4diac has let a connection narrow a number, so that only warns.
     pub fn connect(&mut self, value: Expression, ty: &Type, span: Span) -> Checked<Expression> {
         let from = value.ty.clone();
-        if from.widens_to(ty) {
+        if from.widens_to(ty) || differs_in_bounds(&from, ty) {
             return self.convert(value, ty, span);
         }
         let Some(converted) = self.narrowed(value, ty, span) else {

@@ -2,9 +2,11 @@
 
 use std::cmp::Ordering;
 
+use rtfm_stdlib::number;
+
 use crate::frontend::st::ast::Binary;
 use crate::ir::elementary::{Elementary, Kind};
-use crate::ir::tree::{Comparison, Expression};
+use crate::ir::tree::{Comparison, Conversion, Expression};
 use crate::ir::types::Type;
 use crate::ir::value::Value;
 
@@ -63,6 +65,29 @@ pub(super) fn as_real(number: Expression, ty: Elementary) -> Expression {
     match number.value().and_then(|value| rounded(value, ty)) {
         Some(real) => Expression::constant(ty, real),
         None => number.cast(ty),
+    }
+}
+
+/// `conversion` truncates or rounds.
+pub(super) fn whole_number(real: Expression, conversion: Conversion, ty: Type) -> Expression {
+    if let Some(value) = real.real()
+        && let Some(held) = ty.elementary()
+    {
+        let fold =
+            if conversion == Conversion::Truncate { number::truncate } else { number::round };
+        return integer(ty, held.wrap(fold(value).into()));
+    }
+    Expression::operation(Type::AnyInt, conversion, [real.cast(Elementary::Lreal)]).cast(ty)
+}
+
+/// With the same low bits, or for a real the nearest value.
+pub(super) fn numeric(input: Expression, to: Elementary) -> Expression {
+    match (input.int(), to.kind()) {
+        (None, Kind::Real) if input.ty == Type::BOOL => input.cast(Elementary::Byte).cast(to),
+        (_, Kind::Real) => as_real(input, to),
+        (Some(value), _) => integer(to, to.wrap(value)),
+        _ if to == Elementary::Bool => Expression::operation(to, Conversion::IsOdd, [input]),
+        _ => input.cast(to),
     }
 }
 

@@ -1,5 +1,6 @@
 //! The conversions that need no function: those that lose nothing.
 
+use super::arrays::{differs_in_bounds, with_bounds_of};
 use super::checker::Checker;
 use super::constants::{integer, rounded};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
@@ -31,8 +32,17 @@ impl Checker<'_> {
         {
             return Ok(integer(wanted.clone(), unit));
         }
+        if differs_in_bounds(&given.ty, wanted) {
+            let initial = Expression::constant(wanted.clone(), wanted.initial_value());
+            return self.convert_onto(given, &initial, span);
+        }
         if !given.ty.widens_to(wanted) {
-            return self.mismatch(&given.ty, wanted, span);
+            return match wanted.elementary() {
+                Some(to) if self.may_narrow(&given.ty, wanted, span) => {
+                    Ok(self.narrow(given, to, span))
+                }
+                _ => self.mismatch(&given.ty, wanted, span),
+            };
         }
         if !given.is_in_range_of(wanted) {
             let shown = given.int().map_or("this number".into(), |value| value.to_string());
@@ -136,7 +146,9 @@ impl Checker<'_> {
         let values: Vec<&Expression> = values.into_iter().collect();
         let mut common = values.first().map_or(Type::AnyInt, |first| first.ty.clone());
         for value in &values {
-            let Some(joined) = common.join(&value.ty).filter(Type::is_data) else {
+            let joined = common.join(&value.ty).filter(Type::is_data);
+            let Some(joined) = joined.or_else(|| self.lenient_join(&common, &value.ty, span))
+            else {
                 let message = format!("no type holds both {common} and {}", value.ty);
                 return self.fail(Code::Type, span, message);
             };
@@ -146,8 +158,16 @@ impl Checker<'_> {
         if holds_all(&common) {
             return Ok(common);
         }
-        let mut candidates = Elementary::ALL.iter().map(|ty| Type::from(*ty));
-        Ok(candidates.find(|ty| common.widens_to(ty) && holds_all(ty)).unwrap_or(common))
+        let all = Elementary::ALL.iter().map(|ty| Type::from(*ty));
+        let mut wider = all.filter(|ty| common.widens_to(ty) && holds_all(ty));
+        // As in 4diac, an unsigned value stays unsigned beside a literal that is not negative.
+        if let Some(unsigned) = wider.clone().find(|ty| ty.kind() == Some(Kind::Unsigned))
+            && common.kind() == Some(Kind::Unsigned)
+        {
+            self.promotions.push(span);
+            return Ok(unsigned);
+        }
+        Ok(wider.next().unwrap_or(common.clone()))
     }
 
     /// All of `values` in one type. If they are all untyped and some is not constant, that is the
@@ -165,6 +185,11 @@ impl Checker<'_> {
             && common.is_integer() != (wanted.kind() == Some(Kind::Real))
         {
             common = wanted.clone();
+        }
+        if let Some(wanted) = wanted
+            && values.iter().any(|value| differs_in_bounds(&value.ty, &common))
+        {
+            common = with_bounds_of(&common, wanted);
         }
         values.into_iter().map(|value| self.convert(value, &common, span)).collect()
     }

@@ -1,4 +1,4 @@
-//! Literals, and the values that list an array or a struct.
+//! Literals, and the values that list a struct.
 
 use rtfm_stdlib::parse;
 
@@ -43,6 +43,11 @@ impl Checker<'_> {
         };
         match ty {
             Some(Type::Text { .. }) if plain.ty.characters().is_some() => Ok(plain),
+            // A character may be given by its code.
+            Some(Type::Elementary(ty)) if ty.kind() == Kind::Char && plain.ty == Type::AnyInt => {
+                let code = self.convert(plain, &ty.bit_string().into(), span)?;
+                Ok(Expression { ty: ty.into(), ..code })
+            }
             Some(ty) => self.convert(plain, &ty, span),
             None => Ok(plain),
         }
@@ -122,71 +127,6 @@ impl Checker<'_> {
             Some(value) => Ok(value),
             None => self.fail(Code::Unknown, span, format!("`{word}` is no value of {ty}")),
         }
-    }
-
-    pub(super) fn array(
-        &mut self,
-        runs: &[(u64, Vec<ast::Expression>)],
-        wanted: Option<&Type>,
-        span: Span,
-    ) -> Checked<Expression> {
-        let listed = ast::listed(runs);
-        let ty = match wanted {
-            Some(ty @ Type::Array(_)) => ty.clone(),
-            _ => {
-                let element = self.common_element(runs, span)?;
-                self.within_limits(Type::array(element, 0, listed), span)?
-            }
-        };
-        let Type::Array(array) = &ty else {
-            return self.fail(Code::Type, span, "this is no array");
-        };
-        if listed > array.length {
-            return self.fail(Code::Range, span, format!("{listed} values do not fit {ty}"));
-        }
-        let default = Expression::constant(array.element.clone(), array.element.initial_value());
-        let mut elements: Vec<(u64, Expression)> = Vec::new();
-        for (count, run) in runs {
-            let mut run = run
-                .iter()
-                .map(|element| self.expression_as(element, &array.element))
-                .collect::<Checked<Vec<_>>>()?;
-            if run.len() <= 1 {
-                elements.push((*count, run.pop().unwrap_or_else(|| default.clone())));
-            } else {
-                for _ in 0..*count {
-                    elements.extend(run.iter().map(|element| (1, element.clone())));
-                }
-            }
-        }
-        elements.push((array.length - listed, default));
-        elements.retain(|(count, _)| *count > 0);
-        if let Some(runs) = elements
-            .iter()
-            .map(|(count, element)| Some((*count, element.value()?.clone())))
-            .collect()
-        {
-            return Ok(Expression::constant(ty, Value::Array(runs)));
-        }
-        let identifier = self.temporary("array");
-        let (runs, operands): (_, Vec<_>) = elements.into_iter().unzip();
-        Ok(Expression::operation(ty, Access::Array { runs, identifier }, operands))
-    }
-
-    fn common_element(
-        &mut self,
-        runs: &[(u64, Vec<ast::Expression>)],
-        span: Span,
-    ) -> Checked<Type> {
-        let elements = runs.iter().flat_map(|(_, run)| run);
-        // The elements are checked again with their type, which nesting would double at each level.
-        if elements.clone().any(ast::Expression::contains_list) {
-            return self.fail(Code::Type, span, "nothing says what type this nested array has");
-        }
-        let elements =
-            elements.map(|element| self.expression(element, None)).collect::<Checked<Vec<_>>>()?;
-        let common = self.common_type(&elements, span)?;
-        Ok(common.settled())
     }
 
     pub(super) fn structure(

@@ -63,6 +63,7 @@ impl Checker<'_> {
         let target = self.place(variable, None)?;
         let is_left_alone = match &target.root {
             _ if !matches!(variable.form, ast::Form::Name(_)) => false,
+            _ if !target.whole.operands().is_empty() => false,
             Some(Root::Local(key)) => !self.written_locals[locals_written_before..].contains(key),
             Some(Root::Block(index)) => !inner_writes.contains_key(index),
             None => true,

@@ -6,6 +6,7 @@
 
 mod access;
 mod arguments;
+mod arrays;
 mod calls;
 mod checker;
 mod connections;
@@ -14,12 +15,15 @@ mod conversion;
 mod declarations;
 mod expressions;
 mod intrinsics;
+mod leniency;
 mod links;
+mod lists;
 mod literals;
 mod loops;
 mod operators;
 mod place;
 mod places;
+mod references;
 mod routines;
 mod scope;
 mod standard;

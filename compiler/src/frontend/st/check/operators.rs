@@ -2,6 +2,7 @@
 
 use rtfm_stdlib::{calendar, number};
 
+use super::arrays::{differs_in_bounds, with_bounds_of};
 use super::checker::Checker;
 use super::constants::{as_real, fold_comparison, fold_integers, fold_reals, integer, wrapped};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
@@ -133,10 +134,15 @@ impl Checker<'_> {
         })
     }
 
-    /// In the type that both operands have. Texts of one width compare whatever they can hold.
+    /// In the type that both operands have. Texts of one width compare whatever they can hold,
+    /// and arrays by position.
     fn operand(&mut self, operand: Expression, ty: &Type, span: Span) -> Checked<Expression> {
         match (operand.ty.characters(), ty) {
             (Some((own, _)), Type::Text { wide, .. }) if own == *wide => Ok(operand),
+            _ if differs_in_bounds(&operand.ty, ty) => {
+                let moved = with_bounds_of(&operand.ty, ty);
+                self.convert(operand.cast(moved), ty, span)
+            }
             _ => self.convert(operand, ty, span),
         }
     }

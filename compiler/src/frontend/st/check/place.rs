@@ -18,7 +18,7 @@ pub(super) struct Place {
 }
 
 /// The variable that a place is in.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Root {
     /// By its key.
     Local(String),

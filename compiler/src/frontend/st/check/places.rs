@@ -59,6 +59,9 @@ impl Checker<'_> {
 
     fn named(&mut self, name: &Name, wanted: Option<&Type>) -> Checked<Place> {
         let key = name.key();
+        if let Some(place) = self.references.get(&key) {
+            return Ok(place.clone());
+        }
         if let Some(local) = self.locals.get(&key) {
             return Ok(Place::of_symbol(local, Root::Local(key), name.span));
         }

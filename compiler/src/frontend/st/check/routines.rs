@@ -9,6 +9,7 @@ use crate::base::source::{Name, Span};
 use crate::frontend::st::ast::{Declaration, Section, TypeSpec};
 use crate::frontend::st::declared::{Declared, FunctionSource};
 use crate::frontend::st::limits::MAX_TYPE_DEPTH;
+use crate::frontend::st::sharing::Sharing;
 use crate::ir::names::Case;
 use crate::ir::tree::{Block, Expression, Form, Procedure, Promise, Statement};
 use crate::ir::types::{Parameter, Role, Signature, Type};
@@ -23,7 +24,18 @@ impl Checker<'_> {
         generics: Vec<Type>,
         call: Span,
     ) -> Checked<Rc<CheckedRoutine>> {
-        let key = (index, generics);
+        self.method_sharing(index, generics, Sharing::default(), call)
+    }
+
+    /// The same, for a call whose in-outs may share variables.
+    pub(super) fn method_sharing(
+        &mut self,
+        index: usize,
+        generics: Vec<Type>,
+        sharing: Sharing,
+        call: Span,
+    ) -> Checked<Rc<CheckedRoutine>> {
+        let key = (index, generics, sharing);
         let checked = match self.scope.checked.get(&key).cloned() {
             Some(Some(done)) => {
                 done.map_err(|reported| self.context.diagnostics().recall(reported))?
@@ -41,7 +53,7 @@ impl Checker<'_> {
                     return self.fail(Code::Limit, call, message);
                 }
                 self.scope.checked.insert(key.clone(), None);
-                let checked = self.new_method(index, &key.1);
+                let checked = self.new_method(index, &key.1, key.2.clone());
                 self.scope.checked.insert(key, Some(checked.clone()));
                 checked?
             }
@@ -51,7 +63,12 @@ impl Checker<'_> {
         Ok(checked)
     }
 
-    fn new_method(&mut self, index: usize, generics: &[Type]) -> Checked<Rc<CheckedRoutine>> {
+    fn new_method(
+        &mut self,
+        index: usize,
+        generics: &[Type],
+        sharing: Sharing,
+    ) -> Checked<Rc<CheckedRoutine>> {
         let source = Rc::clone(&self.scope.routines[index]);
         let identifier =
             self.scope.method_names.fresh(Case::Snake, &format!("run {}", source.name));
@@ -59,6 +76,7 @@ impl Checker<'_> {
         let checker = Checker {
             bound: self.scope.bounds.get(&index).map(|iterations| (*iterations, place)),
             wcet: self.scope.wcets.get(&index).copied(),
+            sharing,
             ..Checker::new(self.context, self.scope)
         };
         let checked = checker.routine(&source, generics, &identifier, true)?;
@@ -121,7 +139,8 @@ impl Checker<'_> {
         generics: &[Type],
         statements: &mut Vec<Statement>,
     ) -> Vec<(String, Parameter)> {
-        let mut parameters = Vec::new();
+        let mut parameters = self.declare_shared();
+        let mut position = 0;
         let mut generics_left = generics.iter();
         for declaration in declarations {
             let Ok((ty, initial)) =
@@ -139,7 +158,13 @@ impl Checker<'_> {
                 if role != Role::Input {
                     symbol.form = Form::Referent(identifier.as_str().into());
                 }
-                parameters.push((identifier, Parameter { name: name.clone(), role, ty, initial }));
+                if let Some(reference) = self.sharing.reference(position).cloned() {
+                    self.declare_reference(&declaration.name, &reference, &mut parameters);
+                } else {
+                    let parameter = Parameter { name: name.clone(), role, ty, initial };
+                    parameters.push((identifier, parameter));
+                }
+                position += 1;
             } else {
                 let initial = Expression::constant(ty, initial);
                 statements.push(Statement::bind_mutable(identifier, initial));

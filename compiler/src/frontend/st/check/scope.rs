@@ -7,6 +7,7 @@ use crate::base::diagnostics::Checked;
 use crate::base::source::Span;
 use crate::base::time::Nanos;
 use crate::frontend::st::declared::{FunctionSource, Generic};
+use crate::frontend::st::sharing::Sharing;
 use crate::ir::names::Names;
 use crate::ir::program::FaultKind;
 use crate::ir::tree::{Expression, Fault, Form, Procedure};
@@ -127,8 +128,8 @@ pub(crate) struct FbScope {
     pub bound_places: HashMap<usize, Span>,
     /// The `wcet` of those that declare one, and where it is written.
     pub wcets: HashMap<usize, (Nanos, Span)>,
-    /// By routine and generic types. `None` while it is being checked.
-    pub(super) checked: HashMap<(usize, Vec<Type>), Option<Outcome>>,
+    /// By routine, generic types and sharing. `None` while it is being checked.
+    pub(super) checked: HashMap<(usize, Vec<Type>, Sharing), Option<Outcome>>,
     /// Those that are done.
     pub methods: Vec<Rc<Procedure>>,
     pub method_names: Names,

@@ -6,10 +6,25 @@ use std::ops::RangeInclusive;
 use super::checker::Checker;
 use super::place::Place;
 use crate::base::diagnostics::{Checked, Code};
+use crate::base::source::Span;
 use crate::frontend::st::ast::{self, Binary, Label};
 use crate::ir::elementary::Kind;
 use crate::ir::tree::{Expression, Logic, Statement};
 use crate::ir::types::Type;
+
+/// A label of a `CASE`, in the type of its selector.
+struct CheckedLabel {
+    low: Expression,
+    high: Option<Expression>,
+    span: Span,
+}
+
+impl CheckedLabel {
+    /// If it is made of constant integers.
+    fn range(&self) -> Option<RangeInclusive<i128>> {
+        Some(self.low.int()?..=self.high.as_ref().unwrap_or(&self.low).int()?)
+    }
+}
 
 impl Checker<'_> {
     pub fn statements(&mut self, body: &[ast::Statement]) -> Vec<Statement> {
@@ -47,6 +62,25 @@ impl Checker<'_> {
         Ok(vec![checked])
     }
 
+    /// An assignment that is the value of another. It gives what its target then holds.
+    pub(super) fn inner_assignment(
+        &mut self,
+        target: &ast::Expression,
+        value: &ast::Expression,
+    ) -> Checked<Expression> {
+        let mut place = self.place(target, None)?;
+        let mut statements = place.fix_indices();
+        let checked = self.expression(value, Some(&place.ty()))?;
+        statements.extend(self.write(place.clone(), checked, value.span)?);
+        // The assignment may have settled the type of a generic output.
+        if let Some(index) = place.variable()
+            && place.whole.operands().is_empty()
+        {
+            place.whole.ty = self.scope.variables[index].ty.clone();
+        }
+        Ok(Expression::block(statements, Some(self.read(place))))
+    }
+
     /// The bodies of `branches`, and `otherwise`. Just one of them runs.
     fn alternatives<T>(
         &mut self,
@@ -67,7 +101,7 @@ impl Checker<'_> {
         (bodies, otherwise)
     }
 
-    /// On anything but an integer, it is a chain of comparisons.
+    /// On anything but an integer, or with a label that is not constant, it is a chain of comparisons.
     fn case(
         &mut self,
         selector: &ast::Expression,
@@ -77,24 +111,29 @@ impl Checker<'_> {
         let selector = self.expression(selector, None);
         let (bodies, otherwise) = self.alternatives(arms, otherwise);
         let selector = selector?;
-        if let Some(ty) = selector.ty.elementary()
-            && ty.kind() != Kind::Real
-            && selector.ty != Type::BOOL
-        {
-            let ranges: Vec<Checked<Vec<_>>> = arms
-                .iter()
-                .map(|(labels, _)| {
-                    labels.iter().map(|label| self.range(label, &ty.into())).collect()
-                })
-                .collect();
-            let ranges = ranges.into_iter().collect::<Checked<Vec<_>>>()?;
-            let arms = ranges.into_iter().zip(bodies).collect();
-            return Ok(vec![Statement::Case { selector, arms, otherwise }]);
+        let integer = (selector.ty.elementary())
+            .filter(|ty| ty.kind() != Kind::Real && selector.ty != Type::BOOL);
+        let ty = integer.map_or(selector.ty.clone(), Type::from);
+        let labels: Vec<Checked<Vec<_>>> = arms
+            .iter()
+            .map(|(labels, _)| labels.iter().map(|label| self.label(label, &ty)).collect())
+            .collect();
+        let labels = labels.into_iter().collect::<Checked<Vec<_>>>()?;
+        if integer.is_some() {
+            let is_empty = |label: &&CheckedLabel| label.range().is_some_and(|own| own.is_empty());
+            if let Some(empty) = labels.iter().flatten().find(is_empty) {
+                return self.fail(Code::Range, empty.span, "this range is empty");
+            }
+            let ranges = labels.iter().map(|arm| arm.iter().map(CheckedLabel::range).collect());
+            if let Some(ranges) = ranges.collect::<Option<Vec<Vec<_>>>>() {
+                let arms = ranges.into_iter().zip(bodies).collect();
+                return Ok(vec![Statement::Case { selector, arms, otherwise }]);
+            }
         }
         let identifier = self.temporary("selector");
         let variable = Expression::variable(selector.ty.clone(), &identifier);
         let mut branches = Vec::new();
-        for ((labels, _), body) in arms.iter().zip(bodies) {
+        for (labels, body) in labels.into_iter().zip(bodies) {
             branches.push((self.matches_any(&variable, labels)?, body));
         }
         let mut statements = vec![Statement::bind(identifier, selector)];
@@ -106,23 +145,21 @@ impl Checker<'_> {
         Ok(statements)
     }
 
-    fn range(&mut self, (low, high): &Label, ty: &Type) -> Checked<RangeInclusive<i128>> {
-        let first = self.constant(low, ty)?.int().unwrap_or_default();
-        let Some(high) = high else { return Ok(first..=first) };
-        let last = self.constant(high, ty)?.int().unwrap_or_default();
-        if last < first {
-            return self.fail(Code::Range, low.span.to(high.span), "this range is empty");
-        }
-        Ok(first..=last)
+    fn label(&mut self, (low, high): &Label, ty: &Type) -> Checked<CheckedLabel> {
+        let span = high.as_ref().map_or(low.span, |high| low.span.to(high.span));
+        let low = self.expression_as(low, ty)?;
+        let high = high.as_ref().map(|high| self.expression_as(high, ty)).transpose()?;
+        Ok(CheckedLabel { low, high, span })
     }
 
-    fn matches_any(&mut self, selector: &Expression, labels: &[Label]) -> Checked<Expression> {
-        let mut test = |operator, label: &ast::Expression| {
-            let value = self.expression_as(label, &selector.ty)?;
-            self.binary(operator, selector.clone(), value, label.span)
-        };
+    fn matches_any(
+        &mut self,
+        selector: &Expression,
+        labels: Vec<CheckedLabel>,
+    ) -> Checked<Expression> {
         let mut tests = Vec::new();
-        for (low, high) in labels {
+        for CheckedLabel { low, high, span } in labels {
+            let mut test = |operator, value| self.binary(operator, selector.clone(), value, span);
             tests.push(match high {
                 Some(high) => {
                     let ends =

@@ -8,11 +8,28 @@ use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics, Reported}
 use crate::base::source::{Name, Span};
 use crate::frontend::iec61499::read::model::Body;
 use crate::frontend::iec61499::types::block::FbType;
-use crate::frontend::st::{Checker, Context, Declared, FbScope, FunctionSource};
+use crate::frontend::st::{Checker, Context, Declared, FbScope, FunctionSource, Sharing};
 use crate::ir::names::Case;
 use crate::ir::program::{FaultId, FaultKind, FaultPlace};
 use crate::ir::tree::{Expression, Item};
 use crate::ir::types::{Signature, Type};
+
+impl Library<'_> {
+    fn add_function(
+        &mut self,
+        function: &FunctionSource,
+        generics: &[Type],
+        sharing: Sharing,
+    ) -> Checked<Rc<Signature>> {
+        let identifier = self.names.fresh(Case::Snake, &function.name.text);
+        let mut scope = FbScope::default();
+        let mut checker = Checker::new(self, &mut scope);
+        checker.sharing = sharing;
+        let checked = checker.routine(function, generics, &identifier, false)?;
+        self.add_item(Item::Function(self.origin(&function.name), checked.procedure));
+        Ok(checked.signature)
+    }
+}
 
 impl Context for Library<'_> {
     fn diagnostics(&mut self) -> &mut Diagnostics {
@@ -60,21 +77,29 @@ impl Context for Library<'_> {
         let name = Name { text: function.name.text.clone(), span: call };
         let outcome =
             self.once(Job::Function(function.name.span, generics.clone()), &name, |library| {
-                let identifier = library.names.fresh(Case::Snake, &name.text);
-                let checked = Checker::new(library, &mut FbScope::default()).routine(
-                    function,
-                    &generics,
-                    &identifier,
-                    false,
-                )?;
-                library.add_item(Item::Function(library.origin(&function.name), checked.procedure));
-                Ok(Outcome::Function(checked.signature))
+                library.add_function(function, &generics, Sharing::default()).map(Outcome::Function)
             });
         if let Outcome::Function(signature) = outcome? {
             Ok(signature)
         } else {
             self.fail(Code::WrongKind, call, format!("`{name}` is no function"))
         }
+    }
+
+    fn instantiate_sharing(
+        &mut self,
+        function: &FunctionSource,
+        generics: Vec<Type>,
+        sharing: &Sharing,
+    ) -> Option<Checked<Rc<Signature>>> {
+        let key = (function.name.span, generics, sharing.clone());
+        if let Some(signature) = self.sharing_functions.get(&key) {
+            return Some(Ok(Rc::clone(signature)));
+        }
+        let signature = self.add_function(function, &key.1, sharing.clone());
+        Some(signature.inspect(|signature| {
+            self.sharing_functions.insert(key, Rc::clone(signature));
+        }))
     }
 
     fn missing_type(&mut self, name: &Name) -> Reported {

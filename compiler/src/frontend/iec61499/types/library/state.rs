@@ -14,7 +14,7 @@ use crate::frontend::iec61499::read::project::Project;
 use crate::frontend::iec61499::types::block::{Blocks, CompiledFb};
 use crate::frontend::iec61499::types::crossings::Distribution;
 use crate::frontend::st::parse::Parsed;
-use crate::frontend::st::{self, Checker, Declared, FbScope, MAX_TYPE_DEPTH};
+use crate::frontend::st::{self, Checker, Declared, FbScope, MAX_TYPE_DEPTH, Sharing};
 use crate::ir::names::Names;
 use crate::ir::program::{FaultId, FaultPlace, Program};
 use crate::ir::tree::{Expression, Item, Origin};
@@ -48,6 +48,8 @@ pub struct Library<'a> {
     pub(super) files: HashMap<PathBuf, Parsed<Rc<TypeFile>>>,
     pub(super) built_in: HashMap<String, Option<Parsed<Rc<TypeFile>>>>,
     pub(super) by_id: HashMap<FileId, Rc<TypeFile>>,
+    /// The functions that have been checked for calls whose in-outs share variables.
+    pub(super) sharing_functions: HashMap<(Span, Vec<Type>, Sharing), Rc<Signature>>,
     /// The warnings about files that have been read, until those are used.
     pub(super) slips: HashMap<FileId, Vec<Diagnostic>>,
     pub(super) annotations: HashMap<FileId, Rc<Annotations>>,
@@ -108,6 +110,7 @@ impl<'a> Library<'a> {
             files: HashMap::new(),
             built_in: HashMap::new(),
             by_id: HashMap::new(),
+            sharing_functions: HashMap::new(),
             slips: HashMap::new(),
             annotations: HashMap::new(),
             generic: HashMap::new(),

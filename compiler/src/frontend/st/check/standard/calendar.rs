@@ -22,6 +22,7 @@ const FIELDS: [(&str, Calendar); 7] = [
 ];
 const DATE_FIELDS: usize = 3;
 
+/// `TIME()` is what FORTE 1.x calls `NOW_MONOTONIC()`.
 pub(super) fn now(_: &mut Checker<'_>, call: Call<'_>) -> Checked<Expression> {
     Ok(if call.name == "NOW" {
         Expression::operation(Elementary::Dt, Calendar::Now, [])

@@ -1,14 +1,13 @@
 //! The conversion functions, which are read from their names.
 
 use rtfm_stdlib::calendar::{MICROSECOND, MILLISECOND, SECOND};
-use rtfm_stdlib::number;
 
 use super::call::Call;
 use crate::base::diagnostics::{Checked, Code};
 use crate::base::source::Span;
 use crate::frontend::st::ast::Binary;
 use crate::frontend::st::check::checker::Checker;
-use crate::frontend::st::check::constants::{as_real, integer};
+use crate::frontend::st::check::constants::{integer, numeric, whole_number};
 use crate::frontend::st::limits::MAX_STRING;
 use crate::ir::elementary::{Elementary, Kind};
 use crate::ir::program::FaultKind;
@@ -69,29 +68,6 @@ pub(super) fn truncate(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked
     }
     let ty = call.wanted.filter(|wanted| wanted.is_integer()).unwrap_or(&Type::AnyInt);
     Ok(whole_number(input, Conversion::Truncate, ty.clone()))
-}
-
-/// `conversion` truncates or rounds.
-fn whole_number(real: Expression, conversion: Conversion, ty: Type) -> Expression {
-    if let Some(value) = real.real()
-        && let Some(held) = ty.elementary()
-    {
-        let fold =
-            if conversion == Conversion::Truncate { number::truncate } else { number::round };
-        return integer(ty, held.wrap(fold(value).into()));
-    }
-    Expression::operation(Type::AnyInt, conversion, [real.cast(Elementary::Lreal)]).cast(ty)
-}
-
-/// With the same low bits, or for a real the nearest value.
-fn numeric(input: Expression, to: Elementary) -> Expression {
-    match (input.int(), to.kind()) {
-        (None, Kind::Real) if input.ty == Type::BOOL => input.cast(Elementary::Byte).cast(to),
-        (_, Kind::Real) => as_real(input, to),
-        (Some(value), _) => integer(to, to.wrap(value)),
-        _ if to == Elementary::Bool => Expression::operation(to, Conversion::IsOdd, [input]),
-        _ => input.cast(to),
-    }
 }
 
 pub(super) fn cast(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked<Expression> {

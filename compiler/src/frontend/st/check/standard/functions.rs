@@ -1,7 +1,7 @@
 //! Which standard functions there are, and how their arguments are matched.
 
 use super::call::Call;
-use super::{calendar, casts, numbers, strings};
+use super::{byte_order, calendar, casts, numbers, strings};
 use crate::base::diagnostics::{Checked, Code};
 use crate::base::source::{Name, Span};
 use crate::frontend::st::ast::Argument;
@@ -43,7 +43,7 @@ const FUNCTIONS: &[(&str, &str, Body)] = &[
     (
         "TO_BIG_ENDIAN TO_LITTLE_ENDIAN FROM_BIG_ENDIAN FROM_LITTLE_ENDIAN BIG_ENDIAN_TO LITTLE_ENDIAN_TO",
         "IN",
-        numbers::byte_order,
+        byte_order::convert,
     ),
     ("MAX MIN", "IN1...", numbers::extreme),
     ("LIMIT", "MN IN MX", numbers::extreme),
@@ -56,11 +56,12 @@ const FUNCTIONS: &[(&str, &str, Body)] = &[
     ("MID DELETE", "IN L P", strings::edit),
     ("INSERT", "IN1 IN2 P", strings::edit),
     ("REPLACE", "IN1 IN2 L P", strings::edit),
+    ("TOUPPER TOLOWER", "IN", strings::change_case),
     ("CONCAT", "IN1...", strings::concatenate),
-    ("NOW NOW_MONOTONIC", "", calendar::now),
+    ("NOW NOW_MONOTONIC TIME", "", calendar::now),
     ("DAY_OF_WEEK", "IN", calendar::day_of_week),
-    ("CONCAT_DATE_TOD CONCAT_DATE_LTOD", "DATE TOD", calendar::date_with_time),
-    ("CONCAT_DATE", "YEAR MONTH DAY", calendar::compose),
+    ("CONCAT_DATE_TOD CONCAT_DATE_LTOD CONCAT_LDATE_LTOD", "DATE TOD", calendar::date_with_time),
+    ("CONCAT_DATE CONCAT_LDATE", "YEAR MONTH DAY", calendar::compose),
     ("CONCAT_TOD CONCAT_LTOD", "HOUR MINUTE SECOND MILLISECOND", calendar::compose),
     ("CONCAT_DT CONCAT_LDT", "YEAR MONTH DAY HOUR MINUTE SECOND MILLISECOND", calendar::compose),
 ];
@@ -91,6 +92,7 @@ impl Checker<'_> {
         let listed =
             FUNCTIONS.iter().find(|(names, ..)| names.split(' ').any(|known| known == key));
         let (parameters, body) = match listed {
+            Some((_, _, body)) if key == "CONCAT" && arguments.len() == 1 => ("IN1", *body),
             Some((_, parameters, body)) => (*parameters, *body),
             None => ("IN", casts::Cast::named(&key).map(|_| casts::cast as Body)?),
         };

@@ -10,8 +10,7 @@ use crate::frontend::st::check::constants::{fold_comparison, integer, rounded};
 use crate::ir::elementary::{Elementary, Kind};
 use crate::ir::program::FaultKind;
 use crate::ir::tree::{
-    Access, Arithmetic, Bits, ByteOrder, Comparison, Conversion, Expression, RealFunction, Shift,
-    Statement,
+    Access, Arithmetic, Bits, Comparison, Conversion, Expression, RealFunction, Shift, Statement,
 };
 use crate::ir::types::Type;
 use crate::ir::value::Value;
@@ -183,17 +182,6 @@ fn fold_shift(shift: Shift, value: i128, count: i128, width: u32) -> u64 {
         Shift::Right => bits::shift_right(value, count, width),
         Shift::RotateLeft => bits::rotate_left(value, count, width),
         Shift::RotateRight => bits::rotate_right(value, count, width),
-    }
-}
-
-pub(super) fn byte_order(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked<Expression> {
-    let input = call.next_input();
-    let order =
-        if call.name.contains("BIG") { ByteOrder::BigEndian } else { ByteOrder::LittleEndian };
-    match input.ty {
-        Type::Elementary(Elementary::Bool) => Ok(input),
-        Type::Elementary(ty) => Ok(Expression::operation(ty, Bits::Reorder(order), [input])),
-        _ => call.refuse(checker, "a typed number or bit string", &input.ty),
     }
 }
 

@@ -77,8 +77,15 @@ pub(super) fn edit(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked<Exp
     let count = if matches!(edit, Edit::Insert | Edit::Replace) { 2 } else { 1 };
     let Texts { mut inputs, ty, can_be_cut } = texts(checker, &mut call, count)?;
     inputs.extend(call.integers(checker)?);
-    let kind = if can_be_cut { FaultKind::StringCut } else { FaultKind::IndexOutOfRange };
-    Ok(Expression::operation(ty, Text::Edit(edit, checker.fault(kind, call.span)), inputs))
+    let outside = checker.fault(FaultKind::IndexOutOfRange, call.span);
+    let cut = can_be_cut.then(|| checker.fault(FaultKind::StringCut, call.span));
+    Ok(Expression::operation(ty, Text::Edit { edit, outside, cut }, inputs))
+}
+
+pub(super) fn change_case(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked<Expression> {
+    let Texts { inputs, ty, .. } = texts(checker, &mut call, 1)?;
+    let operation = if call.name == "TOUPPER" { Text::Capitals } else { Text::SmallLetters };
+    Ok(Expression::operation(ty, operation, inputs))
 }
 
 pub(super) fn concatenate(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked<Expression> {
