@@ -46,6 +46,7 @@ mod run_slips;
 mod settings_slips;
 mod spi;
 mod st;
+mod stand_ins;
 mod string_sizes;
 mod support;
 mod system_bounds;

@@ -11,7 +11,7 @@ use crate::config::settings::Events;
 use crate::frontend::iec61499::read::project::Options;
 use crate::frontend::rtfm_core::Embedded;
 use crate::passes::watchdog::TIMEOUTS;
-use crate::pipeline::request::Request;
+use crate::pipeline::request::{Request, StandInUse};
 use crate::report::graphs::View;
 use crate::schedule::protect::{Policy, Protection};
 use crate::target::{Kernel, Target};
@@ -120,6 +120,9 @@ pub struct Model {
     /// How events are delivered where the model does not say [default: sync]
     #[arg(long, value_enum)]
     events: Option<Events>,
+    /// Hosted: simulate the blocks, constants and types that are missing or cannot be compiled
+    #[arg(long)]
+    stand_ins: bool,
     /// Bare metal: count and report missed deadlines at run time
     #[arg(long)]
     check_deadlines: bool,
@@ -407,6 +410,7 @@ impl Model {
             monitor: drive.and_then(|drive| drive.monitor),
             protect: self.protect.then_some(protection),
             embedded: self.embedded,
+            stand_ins: if self.stand_ins { StandInUse::Hosted } else { StandInUse::Never },
         }
     }
 }

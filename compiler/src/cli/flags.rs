@@ -7,7 +7,7 @@ use crate::base::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::base::source::{Sources, has_extension};
 use crate::frontend::iec61499::types::library::MODEL_FILES;
 use crate::pipeline::compilation::Compilation;
-use crate::pipeline::request::Request;
+use crate::pipeline::request::{Request, StandInUse};
 use crate::target::Target;
 
 /// How deep a folder of types is searched.
@@ -102,6 +102,7 @@ pub fn check_request(
         ("--app", options.application.is_some()),
         ("--device", options.device.is_some()),
         ("--events", options.events.is_some()),
+        ("--stand-ins", request.stand_ins != StandInUse::Never),
         ("-L", !options.libraries.is_empty()),
     ];
     for (flag, is_given) in for_models {

@@ -82,7 +82,8 @@ fn drawings(
 pub fn graph(arguments: &Graph, context: &mut Context) -> Outcome {
     let output = arguments.output.as_deref();
     let format = formats::choose(arguments.format, output, &mut context.diagnostics)?;
-    let compilation = context.compile(&arguments.input, &arguments.model.request(None))?;
+    let compilation =
+        context.compile(&arguments.input, &arguments.model.request(None).for_survey())?;
     let dot = graphs::draw(compilation.subject(), arguments.view, &context.sources)
         .map_err(|reason| Failure::Usage(reason.into()))?;
     match format {

@@ -10,6 +10,7 @@ use super::model::lower_model;
 use super::phases::{self, Translated};
 use super::rates::find_rates;
 use super::request::Request;
+use super::stand_ins;
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Sources, has_extension};
 use crate::frontend::iec61499::network::{self, Selection};
@@ -133,7 +134,11 @@ pub(crate) fn check_model(
     let mark = library.diagnostics.mark();
     let file = library.open(path);
     let file = library.parsed(file)?;
-    if iec61499::check_declaration(&file, library).is_none() {
+    let uses_before = library.stand_ins.mark();
+    if iec61499::check_declaration(&file, library).is_some() {
+        let used = library.stand_ins.since(uses_before);
+        _ = stand_ins::report(&file.name.text, &used, request, library.diagnostics);
+    } else {
         distribution::check_input(&file, &request.model, find_rates, library);
         let parts = match &file.definition {
             Definition::System(system)
@@ -187,6 +192,12 @@ fn analyse(
     let request = request.for_part(selection, library);
     let (network, program, peripherals) =
         lower_model(selection, observers, request.board(), library)?;
+    stand_ins::report(
+        &selection.root.name.text,
+        &network.stand_ins,
+        &request,
+        library.diagnostics,
+    )?;
 
     let translated = Translated { program, peripherals, network: Some(network) };
     phases::check(translated, &request, library.diagnostics)

@@ -53,6 +53,7 @@ pub(super) fn compile_devices(
             shared.diagnostics,
         );
         library.adopt(file);
+        library.stand_ins = shared.stand_ins.inherited();
         library.distributions = shared.distributions.clone();
         let mut request = request.clone();
         request.model.device = Some(part.to_owned());

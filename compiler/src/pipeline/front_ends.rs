@@ -9,6 +9,7 @@ use super::model::{check_pins_of_devices, lower_model, open_library, read_settin
 use super::phases::{self, Translated};
 use super::rates::find_rates;
 use super::request::Request;
+use super::stand_ins;
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{Sources, has_extension};
 use crate::config::pins::PinNames;
@@ -132,6 +133,8 @@ pub(super) fn compile_model(
     if monitor.is_some() && request.target.chip().is_some() {
         return refuse_monitor(input, library.diagnostics);
     }
+    let part = &network.nodes[network::Network::ROOT].name;
+    stand_ins::report(part, &network.stand_ins, &request, library.diagnostics)?;
     library.finish(&mut program);
     program.dependencies = library.project.dependencies.clone();
     let promises = network::promises(&network, library);

@@ -6,7 +6,7 @@
 
 use sha2::{Digest, Sha256};
 
-use super::request::Request;
+use super::request::{Request, StandInUse};
 use crate::base::source::Sources;
 use crate::frontend::iec61499::read::project::Options;
 
@@ -49,10 +49,12 @@ fn options(request: &Request) -> String {
         monitor,
         protect,
         embedded,
+        stand_ins,
     } = request;
+    let simulated = if *stand_ins == StandInUse::Never { "" } else { " stand-ins" };
     format!(
         "{application:?} {device:?} {defines:?} {events:?} {is_on_one_machine} {check_deadlines} \
         {deny_faults} {code_in_flash} {run_for:?} {watchdog:?} {trace} {monitor:?} {protect:?} \
-        {embedded:?}"
+        {embedded:?}{simulated}"
     )
 }

@@ -35,4 +35,5 @@ mod phases;
 pub(crate) mod rates;
 pub(crate) mod request;
 pub(crate) mod settle;
+mod stand_ins;
 mod views;

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use super::request::Request;
+use super::request::{Request, StandInUse};
 use crate::base::diagnostics::{Checked, Diagnostics};
 use crate::base::source::Sources;
 use crate::config::io::Descriptions;
@@ -37,7 +37,9 @@ pub(crate) fn read_library<'a>(
 ) -> Checked<Library<'a>> {
     let settings = read_settings(root, request, sources, diagnostics)?;
     let project = Project::new(root, &request.model, settings, sources, diagnostics)?;
-    Ok(Library::of_project(project, sources, diagnostics))
+    let mut library = Library::of_project(project, sources, diagnostics);
+    library.stand_ins.are_allowed = request.stand_ins != StandInUse::Never;
+    Ok(library)
 }
 
 /// The same, with the pins of its devices checked.

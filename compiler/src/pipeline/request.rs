@@ -11,6 +11,16 @@ use crate::frontend::rtfm_core::Embedded;
 use crate::schedule::protect::Protection;
 use crate::target::{Kernel, Target};
 
+/// Where something may stand in for a part of a model that cannot be compiled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum StandInUse {
+    #[default]
+    Never,
+    Hosted,
+    /// For a command that only looks at a model.
+    AnyTarget,
+}
+
 /// How to compile.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -42,9 +52,18 @@ pub struct Request {
     pub protect: Option<Protection>,
     /// `None` has it recognised from the file.
     pub embedded: Option<Embedded>,
+    pub(crate) stand_ins: StandInUse,
 }
 
 impl Request {
+    /// For a command that neither builds nor judges, and so lets a chip have stand-ins too.
+    pub(crate) fn for_survey(mut self) -> Self {
+        if self.stand_ins == StandInUse::Hosted {
+            self.stand_ins = StandInUse::AnyTarget;
+        }
+        self
+    }
+
     /// With the target that `rtfm.toml` gives a device.
     pub(crate) fn for_part(&self, selection: &Selection, library: &Library<'_>) -> Self {
         let own = library.project.topology.device(&selection.root.name.text).target;

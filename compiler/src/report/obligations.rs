@@ -124,6 +124,17 @@ fn unapplied_timing(case: &Case<'_>) -> Vec<Objection> {
     capped(warnings.collect())
 }
 
+/// A stand-in has neither the times nor the events of what it stands for, so it shows nothing.
+fn stand_ins(case: &Case<'_>) -> Vec<String> {
+    let own = case.subject.network.iter().flat_map(|network| &network.stand_ins);
+    let mut findings: Vec<String> =
+        own.map(|stand_in| format!("There is no verdict with a stand-in: {stand_in}.")).collect();
+    if findings.is_empty() {
+        findings.push("There is no verdict, since its messages depend on a stand-in.".into());
+    }
+    findings
+}
+
 /// A failure outweighs what is unknown.
 fn both(first: Option<bool>, second: Option<bool>) -> Option<bool> {
     if first == Some(false) || second == Some(false) { Some(false) } else { first.and(second) }
@@ -138,6 +149,9 @@ impl Default for Obligations {
 impl Obligations {
     /// Returns the findings too.
     pub fn examine(case: &Case<'_>) -> (Self, Vec<String>) {
+        if case.subject.is_simulated() {
+            return (Self::default(), stand_ins(case));
+        }
         let mut findings = Vec::new();
         let standings = Obligation::ALL.map(|obligation| {
             let (objections, has_evidence) = obligation.examine(case);

@@ -41,6 +41,11 @@ pub(crate) struct DeviceSubject<'a> {
 }
 
 impl Subject<'_> {
+    /// Whether a stand-in has had a part in it, so that it is not the program that the user means.
+    pub(super) fn is_simulated(&self) -> bool {
+        self.network.is_some_and(|own| !own.stand_ins.is_empty() || own.has_simulated_peer)
+    }
+
     /// Whether the task drives a network or a bus, and is none of the model's own.
     pub(super) fn is_driver(&self, task: TaskId) -> bool {
         self.drivers.contains(&task)

@@ -104,6 +104,9 @@ catalogue! {
     DuplicateType "W0229" "duplicate-type" "remove or rename one of the files"
     NeverReached "W0230" "never-reached" "connect an event to it, such as `COLD` of an `E_RESTART`"
     NeverInitialised "W0231" "never-initialised" "connect an event to `INIT`, and set `QI` to TRUE"
+    StandIn "N0250" "stand-in" "give each a body, a file or a binding before the model goes to a chip"
+    UnusableBody "W0251" "unusable-body" "correct the Structured Text, or a stand-in takes its place"
+    StandInOnChip "E0252" "stand-in-on-chip" "give each a body, a file or a binding, or simulate with `--target hosted`"
 
     Type "E0301" "type" "convert the value with a function such as `DINT_TO_INT`"
     Range "E0302" "range" "use a value that the type holds, or a wider type"

@@ -1,6 +1,6 @@
 //! Collects the diagnostics of a run, each once, and gives the proof that an error has been reported.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::codes::Severity;
 use super::diagnostic::Diagnostic;
@@ -29,6 +29,8 @@ pub struct Diagnostics {
     fresh: Vec<Diagnostic>,
     /// Each time that an error was met.
     errors: Vec<Reported>,
+    /// The numbers of the errors that were taken back before they were shown.
+    withdrawn: HashSet<usize>,
     /// The warnings that stand against a verdict.
     objections: Vec<Diagnostic>,
     meanings: HashMap<String, Meaning>,
@@ -82,7 +84,7 @@ impl Diagnostics {
             self.known.len() - 1
         });
         if is_error {
-            self.errors.push(Reported(number));
+            self.recall(Reported(number));
         }
         Reported(number)
     }
@@ -111,8 +113,35 @@ impl Diagnostics {
 
     /// Counts an earlier error again, for work that has just met its result.
     pub fn recall(&mut self, reported: Reported) -> Reported {
+        if self.withdrawn.remove(&reported.0) {
+            self.fresh.push(self.known[reported.0].clone());
+        }
         self.errors.push(reported);
         reported
+    }
+
+    /// Takes back the errors since `mark`. One that is met again is shown after all.
+    pub(crate) fn withdraw(&mut self, mark: usize) -> Vec<Diagnostic> {
+        let mut errors = Vec::new();
+        for reported in self.errors.split_off(mark) {
+            let error = &self.known[reported.0];
+            if !self.errors.contains(&reported) && self.withdrawn.insert(reported.0) {
+                self.fresh.retain(|other| other != error);
+            }
+            errors.push(error.clone());
+        }
+        errors
+    }
+
+    /// Adds `note` to the errors since `mark` that have not been shown.
+    pub(crate) fn annotate(&mut self, mark: usize, note: &str) {
+        let errors: HashSet<&Diagnostic> =
+            self.errors[mark..].iter().map(|reported| &self.known[reported.0]).collect();
+        for error in self.fresh.iter_mut().filter(|fresh| errors.contains(&**fresh)) {
+            if !error.notes.iter().any(|own| own == note) {
+                error.notes.push(note.to_owned());
+            }
+        }
     }
 
     /// Puts `summary` in the place of the new diagnostics that have its code.

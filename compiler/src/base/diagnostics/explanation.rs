@@ -5,13 +5,14 @@
 
 use super::Code;
 
-const ALL: [&str; 6] = [
+const ALL: [&str; 7] = [
     include_str!("../../../explanations/files.diff"),
     include_str!("../../../explanations/tasks.diff"),
     include_str!("../../../explanations/models.diff"),
     include_str!("../../../explanations/projects.diff"),
     include_str!("../../../explanations/runs.diff"),
     include_str!("../../../explanations/promises.diff"),
+    include_str!("../../../explanations/stand_ins.diff"),
 ];
 
 #[derive(Clone, Copy, Debug)]

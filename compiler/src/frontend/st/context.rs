@@ -41,6 +41,16 @@ pub(crate) trait Context {
         sharing: &Sharing,
     ) -> Option<Checked<Rc<Signature>>>;
 
+    /// What stands in for a type that does not exist, if anything may.
+    fn stand_in_type(&mut self, _name: &Name) -> Option<Declared> {
+        None
+    }
+
+    /// The same for a constant.
+    fn stand_in_value(&mut self, _name: &Name, _wanted: Option<&Type>) -> Option<Expression> {
+        None
+    }
+
     /// Reports that `name` is no known type.
     fn missing_type(&mut self, name: &Name) -> Reported;
 

@@ -42,8 +42,11 @@ impl Summary {
             chains.follow_device(device, part);
         }
         let rows = chains.rows();
-        let obligations =
-            Obligations::of_system(parts.iter().map(|part| &part.obligations), chains.verdict);
+        let obligations = if system.devices.iter().any(|device| device.subject.is_simulated()) {
+            Obligations::default()
+        } else {
+            Obligations::of_system(parts.iter().map(|part| &part.obligations), chains.verdict)
+        };
         let mut whole = Self {
             chains: rows,
             schedulable: obligations.schedulable(),

@@ -61,11 +61,13 @@ fn distribute(
         // Each device gives its own warnings later, so only the errors are passed on.
         let mut found = Diagnostics::default();
         let mut whole = Library::of_project(library.project.clone(), library.sources, &mut found);
+        whole.stand_ins = library.stand_ins.inherited();
         if let Ok(application) = Application::build(name, drawing, &homes, &mut whole) {
             unapplied.extend(application.unapplied_timing());
             let _ = application.add_to(&mut distribution, find_rates, &mut whole);
         }
         whole.gather_missing();
+        library.stand_ins.shape_messages |= !whole.stand_ins.since(0).is_empty();
         for error in found.errors_since(0) {
             library.diagnostics.push(error.clone());
         }

@@ -99,6 +99,7 @@ pub(super) fn check(
     let mut scratch =
         Library::sharing_index(index, library.project.clone(), library.sources, &mut unheard);
     scratch.adopt(input);
+    scratch.stand_ins = library.stand_ins.inherited();
     let is_by_device = asked.application.is_none();
     let own = parts(input, is_by_device, find_rates, &mut scratch);
     let has_errors = own.iter().any(Option::is_none);

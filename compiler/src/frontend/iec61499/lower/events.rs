@@ -118,6 +118,12 @@ impl Lowering<'_, '_> {
             body.extend(self.depart(port, Repeat::MAYBE));
             return body;
         }
+        // Only a script brings an event to an output, and only to a stand-in's.
+        if !self.network.event(port).is_input
+            && let Some(compiled) = node.code.as_deref()
+        {
+            return self.emit_unasked(port, compiled);
+        }
         let mut body = self.observe(port);
         match node.code.as_deref() {
             Some(compiled) => {

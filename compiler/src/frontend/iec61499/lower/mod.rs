@@ -22,6 +22,7 @@ mod observers;
 mod probes;
 mod services;
 mod sources;
+mod stand_ins;
 mod stores;
 mod subject;
 

@@ -113,8 +113,10 @@ impl Subject for Lowering<'_, '_> {
     }
 
     fn fire(&mut self, path: &Name) -> Checked<TaskId> {
-        let found =
-            self.network.find(path, "input event", |node, rest| node.kind.ports.event(rest, true));
+        let found = self.network.find(path, "input event", |node, rest| {
+            let ports = &node.kind.ports;
+            ports.event(rest, true).or(ports.event(rest, false).filter(|_| node.kind.is_stand_in()))
+        });
         let (node, port) = self.found(path, found)?;
         Ok(self.external_task(Port { node, port }))
     }
@@ -129,6 +131,15 @@ impl Subject for Lowering<'_, '_> {
     }
 
     fn set(&mut self, path: &Name, value: &Snippet) -> Checked<Vec<Statement>> {
+        let network = self.network;
+        if let Some(output) = network.output_to_set(path)
+            && network.nodes[output.node].kind.is_stand_in()
+            && let Some(compiled) = network.nodes[output.node].code.as_deref()
+        {
+            let ty = &compiled.variables[output.port].ty;
+            let value = Expression::constant(ty.clone(), self.library.value(value, ty)?);
+            return Ok(vec![self.set_output(output, compiled, value, path.span)]);
+        }
         let cell = self.network.script_cell(self.found(path, self.network.settable(path))?);
         let Some(ty) = self.network.values.cells.get(&cell).map(|cell| &cell.ty) else {
             return Ok(Vec::new());

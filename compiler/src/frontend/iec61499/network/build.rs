@@ -2,7 +2,9 @@
 
 use super::graph::Network;
 use super::selection::Selection;
-use super::{checks, cycles, field, flatten, io, properties, triggers, typing, unmapped};
+use super::{
+    checks, cycles, field, flatten, io, properties, stand_ins, triggers, typing, unmapped,
+};
 use crate::base::diagnostics::Checked;
 use crate::base::source::{Name, Snippet};
 use crate::frontend::iec61499::read::model::Definition;
@@ -17,6 +19,7 @@ impl Network {
         library: &mut Library<'_>,
     ) -> Checked<Self> {
         let errors_before = library.diagnostics.mark();
+        let uses_before = library.stand_ins.mark();
         let mut network = flatten(selection, library)?;
         library.diagnostics.since(errors_before)?;
         typing::infer(&mut network, assigned, library)?;
@@ -25,9 +28,13 @@ impl Network {
         network.field = field::bind(&network, selection, library);
         io::assign(&mut network, library.project.pin_names(), library.diagnostics);
         properties::apply(&mut network, selection.is_whole_system, library);
+        stand_ins::delay_answers_in_cycles(&mut network);
         cycles::break_cycles(&mut network, library.diagnostics);
         library.diagnostics.since(errors_before)?;
         checks::check_timing(&mut network, library.diagnostics);
+        network.stand_ins = library.stand_ins.since(uses_before);
+        network.has_simulated_peer =
+            library.stand_ins.shape_messages && !network.channels.is_empty();
         Ok(network)
     }
 

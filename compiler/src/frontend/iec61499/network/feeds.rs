@@ -6,7 +6,7 @@ use crate::base::diagnostics::{Checked, Code, Diagnostic, Reported};
 use crate::base::source::{Snippet, Span};
 use crate::frontend::iec61499::types::block::Behaviour;
 use crate::frontend::iec61499::types::library::Library;
-use crate::frontend::st::{Declared, Generic};
+use crate::frontend::st::Declared;
 use crate::ir::names::Case;
 use crate::ir::tree::{Expression, Logic};
 use crate::ir::types::{Role, Type};
@@ -77,17 +77,18 @@ impl Network {
         for (_, members, text) in
             self.nodes[port.node].parameters.iter().filter(|(index, ..)| *index == port.port)
         {
-            let Some((ty, initial)) = self.concrete(port) else {
-                return match &self.datum(port).declared {
-                    Declared::Generic(Generic::OpenArray { element, dimensions }) => {
-                        library.open_array_value(text, element, *dimensions).map(Some)
-                    }
-                    _ => library.generic_value(text).map(Some),
-                };
+            let (ty, initial) = match &self.datum(port).declared {
+                Declared::Concrete(ty, initial) => (ty.clone(), initial.clone()),
+                Declared::Generic(generic) => {
+                    let is_on_stand_in = self.nodes[port.node].kind.is_stand_in();
+                    return library
+                        .generic_value_or_default(text, generic, is_on_stand_in)
+                        .map(Some);
+                }
             };
             let base = whole.unwrap_or(Expression::constant(ty, initial));
             let ty = library.check("", |checker| checker.select(base.clone(), members))?.ty;
-            let value = Expression::constant(ty.clone(), library.value(text, &ty)?);
+            let value = Expression::constant(ty.clone(), library.value_or_default(text, &ty)?);
             whole = Some(library.check("", |checker| checker.replace(base, members, value))?);
         }
         Ok(whole)

@@ -4,13 +4,16 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::selection::without_ports;
+use super::stand_ins::Postponed;
 use super::var_config::{Parameter, configured, leads_into};
 use super::variants::{Texts, variant};
 use super::wiring::{Wiring, data_port};
 use super::{MAX_DEPTH, MAX_INSTANCES, Network, Node, NodeId, Selection};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::{Name, Snippet};
-use crate::frontend::iec61499::read::model::{self, Body, Instance, InstanceType, TypeFile};
+use crate::frontend::iec61499::read::model::{
+    self, Body, Instance, InstanceType, Interface, TypeFile,
+};
 use crate::frontend::iec61499::types::block::{Behaviour, FbType};
 use crate::frontend::iec61499::types::library::{BLOCK_FILES, Library};
 use crate::frontend::iec61499::types::service::Service;
@@ -25,6 +28,7 @@ struct Flattening<'a, 'b> {
     /// The types around the instance at hand.
     around: Vec<Rc<TypeFile>>,
     is_too_large: bool,
+    postponed: Postponed,
 }
 
 pub(crate) fn flatten(selection: &Selection, library: &mut Library<'_>) -> Checked<Network> {
@@ -35,9 +39,14 @@ pub(crate) fn flatten(selection: &Selection, library: &mut Library<'_>) -> Check
         services: HashMap::new(),
         around: Vec::new(),
         is_too_large: false,
+        postponed: Postponed::default(),
     };
     flattening.instantiate(&selection.root, None, Texts::new())?;
-    Ok(flattening.network)
+    let Flattening { mut network, postponed, .. } = flattening;
+    if library.stand_ins.are_allowed {
+        postponed.complete(&mut network, library);
+    }
+    Ok(network)
 }
 
 impl Flattening<'_, '_> {
@@ -65,9 +74,13 @@ impl Flattening<'_, '_> {
             InstanceType::Named(ty) => self
                 .library
                 .find(ty, BLOCK_FILES)
+                .or_else(|| self.library.stand_in_named(ty, Interface::default()).map(Ok))
                 .unwrap_or_else(|| Err(self.library.missing_type(ty)))?,
         };
         let file = variant(&file, &texts, self.library).unwrap_or(file);
+        let file = (instance.data_type.as_ref())
+            .and_then(|data_type| self.library.stand_in_for_struct_block(&file, data_type))
+            .unwrap_or(file);
         if self.around.iter().any(|outer| Rc::ptr_eq(outer, &file)) {
             return self.library.fail(
                 Code::RecursiveType,
@@ -112,6 +125,10 @@ impl Flattening<'_, '_> {
             code: None,
             service,
         });
+        if self.network.nodes[id].kind.has_no_file(&self.library.stand_ins) {
+            self.postponed.instances.insert(id, instance.parameters.clone());
+            return Ok(id);
+        }
         let inner = match file.body().filter(|_| self.network.nodes[id].kind.is_network()) {
             Some(Body::Composite(inner) | Body::SubApplication(inner)) => Some(inner),
             _ => None,
@@ -177,7 +194,13 @@ impl Flattening<'_, '_> {
                 "this connection lacks one of its ends, and is left out",
             ));
         }
-        if !self.is_too_large {
+        if self.is_too_large {
+            return;
+        }
+        if self.library.stand_ins.are_allowed {
+            let connections = inner.connections.iter().map(|connection| (id, connection.clone()));
+            self.postponed.connections.extend(connections);
+        } else {
             let mut wiring =
                 Wiring { network: &mut self.network, diagnostics: self.library.diagnostics };
             for connection in &inner.connections {

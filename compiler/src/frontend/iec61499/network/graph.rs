@@ -11,6 +11,7 @@ use crate::base::source::{Name, Span};
 use crate::frontend::iec61499::read::timing::Timing;
 use crate::frontend::iec61499::types::block::{DataPort, EventPort};
 use crate::frontend::iec61499::types::crossings::Channel;
+use crate::frontend::iec61499::types::stand_ins::StandIn;
 use crate::ir::net::Station;
 use crate::ir::pins::PinUse;
 
@@ -43,6 +44,9 @@ pub struct Network {
     pub(super) triggered: usize,
     /// The `E_RESTART` that initialises a part which is built without its resource.
     pub(crate) resource_start: Option<NodeId>,
+    pub(crate) stand_ins: Vec<StandIn>,
+    /// Whether the rates of its messages were found with a stand-in, perhaps on another device.
+    pub(crate) has_simulated_peer: bool,
     /// Indices of `events`, by the instance that they go to.
     pub(super) entering: HashMap<NodeId, Vec<usize>>,
     /// What the attributes of `events`, and `rtfm.toml`, say of them.

@@ -17,6 +17,7 @@ mod paths;
 mod promises;
 mod properties;
 mod selection;
+mod stand_ins;
 mod surroundings;
 mod triggers;
 mod typing;

@@ -7,6 +7,7 @@ use super::{EventWire, Network, Node, NodeId, Port};
 use crate::base::diagnostics::{Code, Diagnostic};
 use crate::base::source::Name;
 use crate::frontend::iec61499::read::model::Body;
+use crate::ir::types::Role;
 
 /// The most names of a path that a suggestion has.
 const MAX_SUGGESTED_NAMES: usize = 4;
@@ -116,6 +117,18 @@ impl Network {
         let message = format!("`{path}` is connected, so it cannot be set");
         let error = Diagnostic::new(Code::Script, path.span, message);
         Err(error.related(wire.span, "its connection").into())
+    }
+
+    /// The output at a script's path, unless that names an input which can be set.
+    pub(crate) fn output_to_set(&self, path: &Name) -> Option<Port> {
+        let output = |node: &Node, rest: &str| {
+            let ports = &node.kind.ports;
+            let is_result = node.kind.file.name.is(rest) || rest.eq_ignore_ascii_case("OUT");
+            let port = ports.datum(rest, false).or(ports.datum("", false).filter(|_| is_result))?;
+            (ports.data[port].role == Role::Output).then_some(port)
+        };
+        let (node, port) = self.find(path, "output", output).ok()?;
+        self.settable(path).is_err().then_some(Port { node, port })
     }
 
     /// What a path under `[timing]` names.

@@ -7,12 +7,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use super::feeds::{Fed, Unfed};
+use super::stand_ins;
 use super::values::{Feed, Values};
 use super::{Network, Node, NodeId, Port};
 use crate::base::arena::Table;
 use crate::base::diagnostics::{Checked, Code};
 use crate::base::source::{Name, Snippet};
-use crate::frontend::iec61499::types::block::{Behaviour, CompiledFb, Specialisation};
+use crate::frontend::iec61499::types::block::{Behaviour, Specialisation};
 use crate::frontend::iec61499::types::library::Library;
 use crate::frontend::st::{Declared, Generic};
 use crate::ir::tree::{Conversion, Expression, Form};
@@ -29,6 +30,8 @@ struct Typing<'a, 'b> {
     /// For the inputs that close a loop. `Type::Nothing` until the loop has brought a type.
     guesses: BTreeMap<Port, Type>,
     failed: BTreeSet<NodeId>,
+    /// The outputs that a script sets, each with a value that it gives.
+    set_outputs: BTreeMap<Port, Snippet>,
 }
 
 pub(super) fn infer(
@@ -37,15 +40,30 @@ pub(super) fn infer(
     library: &mut Library<'_>,
 ) -> Checked<()> {
     let errors_before = library.diagnostics.mark();
-    let scripted = scripted_inputs(network, assigned, library);
+    let mut set_outputs = BTreeMap::new();
+    let mut set_inputs = Vec::new();
+    for (path, value) in assigned {
+        // Whether its block stands in may show only once that is compiled.
+        match network.output_to_set(path).filter(|_| library.stand_ins.are_allowed) {
+            Some(output) => _ = set_outputs.entry(output).or_insert(value.clone()),
+            None => set_inputs.push((path.clone(), value.clone())),
+        }
+    }
+    let scripted = scripted_inputs(network, &set_inputs, library);
     let mut readers: HashMap<Port, Vec<Port>> = HashMap::new();
     for wire in network.data.values().flatten() {
         if wire.from_members.is_empty() && wire.to_members.is_empty() {
             readers.entry(wire.from).or_default().push(wire.to);
         }
     }
-    let mut typing =
-        Typing { network, library, readers, guesses: BTreeMap::new(), failed: BTreeSet::new() };
+    let mut typing = Typing {
+        network,
+        library,
+        readers,
+        guesses: BTreeMap::new(),
+        failed: BTreeSet::new(),
+        set_outputs,
+    };
     for _ in 0..MAX_ITERATIONS {
         typing.network.values = Values::default();
         typing.network.values.scripted = scripted.clone();
@@ -139,12 +157,20 @@ impl Typing<'_, '_> {
         None
     }
 
+    fn stand_in_output(&mut self, output: Port) -> Option<Type> {
+        if !self.network.nodes[output.node].kind.is_stand_in() {
+            return None;
+        }
+        let readers = self.readers.get(&output).map_or(&[][..], Vec::as_slice);
+        stand_ins::output_type(self.network, readers, self.set_outputs.get(&output), self.library)
+    }
+
     fn compile(&mut self, node: NodeId, is_open: &Table<Node, bool>) -> Fed<()> {
         let mut specialisation = Specialisation::default();
         let mut given = Vec::new();
         for (port, generic, role) in self.generic_ports(node) {
             if role == Role::Output {
-                if let Some(ty) = self.destination(port) {
+                if let Some(ty) = self.destination(port).or_else(|| self.stand_in_output(port)) {
                     specialisation.destinations.insert(port.port, ty);
                 }
                 continue;
@@ -164,13 +190,17 @@ impl Typing<'_, '_> {
             specialisation.inputs.insert(port.port, ty);
         }
         self.name_member_type(node, &mut specialisation)?;
-        let instance = &self.network.nodes[node];
-        self.network.nodes[node].code = Some(CompiledFb::of(
-            &instance.kind.clone(),
+        let instance = &mut self.network.nodes[node];
+        let (fb_type, code) = instance.kind.clone().compile_or_stand_in(
             specialisation,
             instance.span,
             self.library,
-        )?);
+        )?;
+        if fb_type.is_stand_in() {
+            fb_type.record_stand_in(Some(instance.title()), &mut self.library.stand_ins);
+        }
+        instance.kind = fb_type;
+        instance.code = Some(code);
         Ok(())
     }
 

@@ -13,12 +13,12 @@ pub(super) struct Wiring<'a> {
 }
 
 /// One end of a connection.
-struct End {
-    node: NodeId,
+pub(super) struct End {
+    pub node: NodeId,
     /// What follows the instance's path.
-    port: Name,
+    pub port: Name,
     /// Whether the port must be an input. A network's own inputs are sources inside it.
-    is_input: bool,
+    pub is_input: bool,
 }
 
 /// The data port that `name` starts with, and the struct members that follow it.
@@ -64,10 +64,14 @@ impl Wiring<'_> {
         })
     }
 
-    pub(super) fn connect(&mut self, container: NodeId, connection: &Connection) {
+    /// Its source and its destination.
+    pub(super) fn ends(&self, container: NodeId, connection: &Connection) -> Option<(End, End)> {
         let source = self.end(container, &connection.source, false);
-        let destination = self.end(container, &connection.destination, true);
-        let Some((source, destination)) = source.zip(destination) else { return };
+        source.zip(self.end(container, &connection.destination, true))
+    }
+
+    pub(super) fn connect(&mut self, container: NodeId, connection: &Connection) {
+        let Some((source, destination)) = self.ends(container, connection) else { return };
         let span = connection.source.span.to(connection.destination.span);
         // 4diac 1.x lists the links of adapters among the data connections.
         let is_link = self.is_adapter(&source) && self.is_adapter(&destination);

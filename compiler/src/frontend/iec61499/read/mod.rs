@@ -13,6 +13,7 @@ mod interfaces;
 pub(crate) mod model;
 mod namesakes;
 mod networks;
+mod outlines;
 pub(crate) mod project;
 mod schema;
 pub(crate) mod timing;
@@ -25,6 +26,7 @@ use model::{Body, Definition, TypeFile};
 use xml::Element;
 
 pub use bodies::function_interface;
+pub(crate) use outlines::{Protocol, empty_function, without_algorithms};
 
 /// The file's content, and the warnings about what it has that is not read.
 pub fn read(file: FileId, text: &str) -> Parsed<(TypeFile, Vec<Diagnostic>)> {

@@ -8,6 +8,9 @@ pub(crate) mod block;
 /// What passes between the devices of a system.
 pub(crate) mod crossings;
 
+/// The record of what stands in for parts that cannot be compiled.
+pub(crate) mod stand_ins;
+
 /// Which file a name means, and the data types, constants and functions.
 pub(crate) mod library;
 

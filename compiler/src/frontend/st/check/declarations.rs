@@ -109,7 +109,9 @@ impl Checker<'_> {
         {
             return Ok(Type::from(native).into());
         }
-        self.context.find_type(name).unwrap_or_else(|| Err(self.context.missing_type(name)))
+        self.context.find_type(name).unwrap_or_else(|| {
+            self.context.stand_in_type(name).ok_or_else(|| self.context.missing_type(name))
+        })
     }
 
     fn bounds(&mut self, dimension: &Dimension, span: Span) -> Checked<(i64, u64)> {

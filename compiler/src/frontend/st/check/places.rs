@@ -71,6 +71,12 @@ impl Checker<'_> {
         if let Some(value) = self.named_value(name, wanted) {
             return Ok(Place::of(value?, name.span));
         }
+        // Inside a routine, a name that nothing imports is more likely a variable.
+        if (self.context.is_imported(name) || self.subject.is_empty())
+            && let Some(value) = self.context.stand_in_value(name, wanted)
+        {
+            return Ok(Place::of(value, name.span));
+        }
         if self.context.is_imported(name) {
             return Err(self.context.missing_type(name));
         }

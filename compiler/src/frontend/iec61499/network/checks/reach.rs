@@ -138,6 +138,9 @@ impl<'a> Reach<'a> {
         waiting.extend(network.field.hooks.iter().flatten());
         let first = network.nodes.ids().flat_map(|node| network.first_events(node));
         waiting.extend(first.filter(occurs));
+        // What a stand-in stands for may emit any event at any time.
+        let stand_ins = network.nodes.ids().filter(|node| network.nodes[*node].kind.is_stand_in());
+        waiting.extend(stand_ins.flat_map(|node| network.outputs(node)));
         let mut reach = Self { network, ports: HashSet::new(), nodes: HashSet::new() };
         while let Some(port) = waiting.pop() {
             if !reach.ports.insert(port) {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use super::ports::Ports;
-use crate::frontend::iec61499::read::model::TypeFile;
+use crate::frontend::iec61499::read::model::{Body, TypeFile};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Behaviour {
@@ -32,6 +32,11 @@ pub struct FbType {
 impl FbType {
     pub fn is_network(&self) -> bool {
         matches!(self.behaviour, Behaviour::Composite | Behaviour::SubApplication)
+    }
+
+    /// Apart from the built-in blocks, only a stand-in has handlers.
+    pub(crate) fn is_stand_in(&self) -> bool {
+        !self.is_built_in && matches!(self.file.body(), Some(Body::Handlers(..)))
     }
 
     /// Whether it is `STRUCT_MUX` or `STRUCT_DEMUX`, whose first port is the struct.

@@ -7,12 +7,43 @@ use crate::base::source::{Snippet, Span};
 use crate::frontend::iec61499::read::model::{Body, Definition, TypeFile};
 use crate::frontend::iec61499::types::block::{Behaviour, FbType, Ports};
 use crate::frontend::iec61499::types::library::Library;
+use crate::frontend::iec61499::types::stand_ins::{Cause, HINT, Kind, StandIn, StandIns};
 use crate::frontend::st::{Declared, parse};
 use crate::ir::types::Type;
 
 impl FbType {
     /// `data_type` is what the instance at `used_at` sets a generic block to.
     pub fn of(
+        file: &Rc<TypeFile>,
+        data_type: Option<&Snippet>,
+        used_at: Span,
+        library: &mut Library<'_>,
+    ) -> Checked<Rc<Self>> {
+        if let Some(stand_in) = library.stand_in_for_bodiless(file) {
+            return Self::of(&stand_in, None, used_at, library);
+        }
+        let fb_type = Self::as_declared(file, data_type, used_at, library)?;
+        if fb_type.is_stand_in() {
+            fb_type.record_stand_in(None, &mut library.stand_ins);
+        }
+        Ok(fb_type)
+    }
+
+    /// Whether it stands in for a type that is missing.
+    pub(crate) fn has_no_file(&self, stand_ins: &StandIns) -> bool {
+        self.is_stand_in() && stand_ins.cause_of(&self.file) == Cause::NoFile
+    }
+
+    /// Logs a use of this stand-in, by the instance at `path` if it has one.
+    pub(crate) fn record_stand_in(&self, path: Option<&str>, stand_ins: &mut StandIns) {
+        let file = &self.file;
+        let events = self.ports.events.iter().map(|event| event.name.clone());
+        let data = self.ports.data.iter().map(|port| port.name.clone());
+        let stand_in = StandIn::new(Kind::Block, &file.full_name(), stand_ins.cause_of(file));
+        stand_ins.record(StandIn { ports: events.chain(data).collect(), ..stand_in }, path);
+    }
+
+    fn as_declared(
         file: &Rc<TypeFile>,
         data_type: Option<&Snippet>,
         used_at: Span,
@@ -26,14 +57,17 @@ impl FbType {
         let behaviour = behaviour(file, is_built_in, used_at, library)?;
         let key = (Rc::as_ptr(file), data_type);
         if let Some((_, known)) = library.blocks.types.get(&key) {
+            library.stand_ins.recall(file.name.span);
             return known.clone().map_err(|reported| library.diagnostics.recall(reported));
         }
+        let uses_before = library.stand_ins.mark();
         let fb_type = Ports::of(file, library).and_then(|mut ports| {
             if is_built_in {
                 ports.set_data_type(file, key.1.as_ref(), used_at, library)?;
             }
             Ok(Rc::new(Self { file: Rc::clone(file), ports, behaviour, is_built_in }))
         });
+        library.stand_ins.remember(file.name.span, uses_before);
         if fb_type.is_ok() || !is_built_in {
             library.blocks.types.insert(key, (Rc::clone(file), fb_type.clone()));
         }
@@ -77,7 +111,7 @@ fn behaviour(
             );
             return library
                 .diagnostics
-                .fail(Diagnostic::new(Code::Dialect, *span, cause.clone()).help(help));
+                .fail(Diagnostic::new(Code::Dialect, *span, cause.clone()).note(HINT).help(help));
         }
         Body::None => {
             let error = Diagnostic::new(
@@ -85,9 +119,9 @@ fn behaviour(
                 name.span,
                 format!("`{name}` is only an interface, and no built-in block has its name"),
             );
-            return library
-                .diagnostics
-                .fail(error.help(format!("write its behaviour in {name}.core beside it")));
+            return library.diagnostics.fail(
+                error.note(HINT).help(format!("write its behaviour in {name}.core beside it")),
+            );
         }
     })
 }

@@ -1,5 +1,6 @@
 //! Checks the reactions of a block that has no chart: a built-in one, or a function used as a block.
 
+use super::answers;
 use super::draft::Draft;
 use crate::base::source::Name;
 use crate::frontend::iec61499::read::model::{Body, Internals};
@@ -20,10 +21,12 @@ impl Draft<'_> {
         library: &mut Library<'_>,
     ) -> Vec<Handler> {
         let derived = derived_handler(self.fb_type).unwrap_or_default();
+        let answers = answers::handlers(self.fb_type, library);
         let mut handlers = Vec::new();
         for (name, reaction) in self.triggers(internals) {
             let written = internals.routines.iter().find(|(routine, _)| routine.name.is(&name));
-            let statements = written.map_or(&derived, |(routine, _)| &routine.routine.body);
+            let unwritten = answers.get(&name).unwrap_or(&derived);
+            let statements = written.map_or(unwritten, |(routine, _)| &routine.routine.body);
             handlers.push(self.handler(&name, reaction, statements, library));
         }
         handlers

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::base::diagnostics::{Checked, Code};
 use crate::base::source::Span;
-use crate::frontend::iec61499::types::block::{Behaviour, CompiledFb, FbType, Specialisation};
+use crate::frontend::iec61499::types::block::{Behaviour, FbType, Specialisation};
 use crate::frontend::iec61499::types::library::Library;
 use crate::frontend::st::Declared;
 use crate::ir::types::Native;
@@ -31,7 +31,8 @@ impl FbType {
                 format!("`{name}` cannot be an internal variable: {reason}"),
             );
         }
-        let fb = CompiledFb::of(&self, Specialisation::default(), used_at, library)?;
+        let (_, fb) =
+            Rc::clone(&self).compile_or_stand_in(Specialisation::default(), used_at, library)?;
         if fb.reactions.iter().any(|reaction| reaction.takes_baseline)
             || !fb.links.is_empty()
             || fb.variables.iter().any(|variable| variable.ty.native() == Some(Native::Pin))

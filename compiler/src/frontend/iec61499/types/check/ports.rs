@@ -27,6 +27,7 @@ impl Ports {
     fn add_adapter(&mut self, adapter: &Adapter, library: &mut Library<'_>) -> Checked<()> {
         let file = library
             .find(&adapter.ty, &["adp"])
+            .or_else(|| library.stand_in_adapter(&adapter.ty).map(Ok))
             .unwrap_or_else(|| Err(library.missing_type(&adapter.ty)))?;
         let Definition::Adapter(interface) = &file.definition else {
             return library.fail(
@@ -44,7 +45,8 @@ impl Ports {
         for port in &mut self.data[data..] {
             port.span = adapter.name.span;
         }
-        for (pin, text) in &adapter.parameters {
+        let has_pins = !library.stand_ins.is_adapter(&file);
+        for (pin, text) in adapter.parameters.iter().filter(|_| has_pins) {
             self.give_value(
                 &Name { text: format!("{}.{pin}", adapter.name), span: pin.span },
                 text,
@@ -64,7 +66,7 @@ impl Ports {
             return library.fail(Code::Unknown, pin.span, format!("there is no pin `{pin}`"));
         };
         if let Declared::Concrete(ty, initial) = &mut port.declared {
-            *initial = library.value(text, ty)?;
+            *initial = library.value_or_default(text, ty)?;
             port.has_initial = true;
         }
         Ok(())

@@ -52,7 +52,7 @@ impl Library<'_> {
         self.diagnostics.since(mark)
     }
 
-    fn structure(&mut self, name: &Name, declared: &[Variable]) -> Checked<Type> {
+    pub(super) fn structure(&mut self, name: &Name, declared: &[Variable]) -> Checked<Type> {
         self.distinct(declared.iter().map(|member| &member.name))?;
         let resolved: Vec<_> =
             declared.iter().map(|member| self.declare_concrete(member)).collect();

@@ -15,6 +15,21 @@ use crate::ir::tree::{Expression, Item};
 use crate::ir::types::{Signature, Type};
 
 impl Library<'_> {
+    fn add_function_or_stand_in(
+        &mut self,
+        function: &FunctionSource,
+        generics: &[Type],
+        sharing: Sharing,
+    ) -> Checked<Rc<Signature>> {
+        let attempt = self.attempt();
+        let signature = self.add_function(function, generics, sharing.clone());
+        if self.sources.is_built_in(function.name.span.file) || !self.excuse(attempt) {
+            return signature;
+        }
+        let emptied = self.emptied(function);
+        self.add_function(&emptied, generics, sharing)
+    }
+
     fn add_function(
         &mut self,
         function: &FunctionSource,
@@ -63,6 +78,7 @@ impl Context for Library<'_> {
     fn find_function(&mut self, name: &Name) -> Option<Checked<Rc<FunctionSource>>> {
         Some(self.find(name, &["fct"])?.and_then(|file| match file.body() {
             Some(Body::Function(function)) => Ok(Rc::clone(function)),
+            _ if let Some(function) = self.stand_in_function(&file) => Ok(function),
             Some(Body::Foreign(cause, span)) => self.fail(Code::Dialect, *span, cause.clone()),
             _ => self.fail(Code::WrongKind, name.span, format!("`{name}` is no function")),
         }))
@@ -77,7 +93,9 @@ impl Context for Library<'_> {
         let name = Name { text: function.name.text.clone(), span: call };
         let outcome =
             self.once(Job::Function(function.name.span, generics.clone()), &name, |library| {
-                library.add_function(function, &generics, Sharing::default()).map(Outcome::Function)
+                library
+                    .add_function_or_stand_in(function, &generics, Sharing::default())
+                    .map(Outcome::Function)
             });
         if let Outcome::Function(signature) = outcome? {
             Ok(signature)
@@ -96,10 +114,18 @@ impl Context for Library<'_> {
         if let Some(signature) = self.sharing_functions.get(&key) {
             return Some(Ok(Rc::clone(signature)));
         }
-        let signature = self.add_function(function, &key.1, sharing.clone());
+        let signature = self.add_function_or_stand_in(function, &key.1, sharing.clone());
         Some(signature.inspect(|signature| {
             self.sharing_functions.insert(key, Rc::clone(signature));
         }))
+    }
+
+    fn stand_in_type(&mut self, name: &Name) -> Option<Declared> {
+        self.stand_in_data_type(name)
+    }
+
+    fn stand_in_value(&mut self, name: &Name, wanted: Option<&Type>) -> Option<Expression> {
+        self.stand_in_constant(name, wanted)
     }
 
     fn missing_type(&mut self, name: &Name) -> Reported {
@@ -110,7 +136,7 @@ impl Context for Library<'_> {
         } else {
             Diagnostic::new(Code::MissingType, name.span, format!("the type `{name}` is missing"))
         };
-        self.diagnostics.error(error)
+        self.diagnostics.error(self.hint_at_stand_ins(error, name))
     }
 
     fn is_imported(&self, name: &Name) -> bool {

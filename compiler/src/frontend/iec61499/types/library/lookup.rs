@@ -85,8 +85,10 @@ impl Library<'_> {
             .and_then(|id| match self.by_id.get(&id) {
                 Some(known) => Ok(Rc::clone(known)),
                 None => {
-                    let (file, slips) = self.read(id)?;
-                    let file = Rc::new(file);
+                    let (file, slips) = match self.read(id) {
+                        Ok((file, slips)) => (Rc::new(file), slips),
+                        Err(error) => self.stand_in_for_unparsed(id, *error)?,
+                    };
                     self.slips.insert(id, slips);
                     self.by_id.insert(id, Rc::clone(&file));
                     Ok(file)

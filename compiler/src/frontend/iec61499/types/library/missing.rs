@@ -47,7 +47,7 @@ impl Library<'_> {
                     error = error.note(format!("for `{name}`, {hint}"));
                 }
             }
-            self.diagnostics.replace_all(error);
+            self.diagnostics.replace_all(self.hint_at_stand_ins(error, first));
         }
     }
 }

@@ -13,6 +13,7 @@ use crate::frontend::iec61499::read::model::TypeFile;
 use crate::frontend::iec61499::read::project::Project;
 use crate::frontend::iec61499::types::block::{Blocks, CompiledFb};
 use crate::frontend::iec61499::types::crossings::Distribution;
+use crate::frontend::iec61499::types::stand_ins::StandIns;
 use crate::frontend::st::parse::Parsed;
 use crate::frontend::st::{self, Checker, Declared, FbScope, MAX_TYPE_DEPTH, Sharing};
 use crate::ir::names::Names;
@@ -28,6 +29,16 @@ pub enum Job {
     Constant(Span),
     Function(Span, Vec<Type>),
     InnerBlock(FileId),
+}
+
+impl Job {
+    /// A place that only its declaration has.
+    fn owner(&self) -> Span {
+        match self {
+            Self::DataType(file) | Self::InnerBlock(file) => Span::new(*file, 0..0),
+            Self::Constant(span) | Self::Function(span, _) => *span,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -70,6 +81,7 @@ pub struct Library<'a> {
     running: Vec<Job>,
     pub(super) missing: Vec<Name>,
     pub(crate) blocks: Blocks,
+    pub(crate) stand_ins: StandIns,
     /// By the file of its system.
     pub distributions: HashMap<FileId, Checked<Rc<Distribution>>>,
     /// For everything at the top of the generated module.
@@ -124,6 +136,7 @@ impl<'a> Library<'a> {
             running: Vec::new(),
             missing: Vec::new(),
             blocks: Blocks::default(),
+            stand_ins: StandIns::default(),
             distributions: HashMap::new(),
             names: Names::reserving(st::RESERVED.into_iter().chain(RUST_TYPES)),
             declared: Vec::new(),
@@ -194,6 +207,7 @@ impl<'a> Library<'a> {
         work: impl FnOnce(&mut Self) -> Checked<Outcome>,
     ) -> Checked<Outcome> {
         if let Some(outcome) = self.done.get(&job).cloned() {
+            self.stand_ins.recall(job.owner());
             return outcome.map_err(|reported| self.diagnostics.recall(reported));
         }
         if self.running.contains(&job) {
@@ -218,7 +232,9 @@ impl<'a> Library<'a> {
             );
         }
         self.running.push(job.clone());
+        let uses_before = self.stand_ins.mark();
         let outcome = work(self);
+        self.stand_ins.remember(job.owner(), uses_before);
         self.running.pop();
         self.done.insert(job, outcome.clone());
         outcome

@@ -36,10 +36,13 @@ fn listed_type(list: &Expression, element: &Type, dimensions: usize) -> Option<T
 impl Library<'_> {
     /// A variable's type, with its initial value if that is concrete.
     pub fn declare(&mut self, variable: &Variable) -> Checked<Declared> {
-        let declared = self.check("", |checker| checker.declared(&variable.spec))?;
+        let was_sizing = std::mem::replace(&mut self.stand_ins.is_sizing, true);
+        let declared = self.check("", |checker| checker.declared(&variable.spec));
+        self.stand_ins.is_sizing = was_sizing;
+        let declared = declared?;
         let Declared::Concrete(ty, default) = declared else { return Ok(declared) };
         let initial = match &variable.initial {
-            Some(Initial::Text(text)) => self.value(text, &ty)?,
+            Some(Initial::Text(text)) => self.value_or_default(text, &ty)?,
             Some(Initial::Parsed(expression)) => {
                 self.check("", |checker| checker.constant(expression, &ty))?
             }

@@ -1,0 +1,10 @@
+//! What a network needs where blocks, adapters or data types stand in.
+
+mod gaps;
+mod interfaces;
+mod latency;
+mod outputs;
+
+pub(super) use interfaces::Postponed;
+pub(super) use latency::delay_answers_in_cycles;
+pub(super) use outputs::output_type;

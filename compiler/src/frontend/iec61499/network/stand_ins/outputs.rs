@@ -1,0 +1,62 @@
+//! The type of a stand-in's generic output, which no code of its own decides.
+
+use crate::base::source::Snippet;
+use crate::frontend::iec61499::network::{Network, Port};
+use crate::frontend::iec61499::types::library::Library;
+use crate::frontend::st::{Declared, Generic};
+use crate::ir::types::Type;
+
+/// For an output whose `readers` are all generic. It is the type of another input of a reader's
+/// family, or else that of the `example` that a script sets it to, or else one that a reader takes.
+pub(crate) fn output_type(
+    network: &Network,
+    readers: &[Port],
+    example: Option<&Snippet>,
+    library: &mut Library<'_>,
+) -> Option<Type> {
+    let capacity = library.project.string_capacity;
+    let families = || {
+        readers.iter().filter_map(|reader| match &network.datum(*reader).declared {
+            // The `ANY` ports of another stand-in have nothing to do with each other.
+            Declared::Generic(family)
+                if !network.nodes[reader.node].kind.is_stand_in()
+                    || family.to_string() != "ANY" =>
+            {
+                Some((*reader, family))
+            }
+            _ => None,
+        })
+    };
+    let beside = families().find_map(|(reader, family)| beside(network, reader, family, library));
+    let scripted = || Some(library.generic_value(example?).ok()?.least_usual_type());
+    match (beside.or_else(scripted), families().next()) {
+        (Some(ty), Some((_, family))) => family.bind(&ty, capacity),
+        (Some(Type::Text { wide, capacity: own }), None) => {
+            Some(Type::Text { wide, capacity: capacity.max(own) })
+        }
+        (Some(ty), None) => Some(ty.settled()),
+        (None, reader) => reader.and_then(|(_, family)| family.fallback(capacity)),
+    }
+}
+
+/// The type that a connection or a parameter gives another input of the reader's `family`.
+fn beside(
+    network: &Network,
+    reader: Port,
+    family: &Generic,
+    library: &mut Library<'_>,
+) -> Option<Type> {
+    let node = &network.nodes[reader.node];
+    let is_kin = |port: &usize| matches!(&node.kind.ports.data[*port].declared, Declared::Generic(own) if own == family);
+    (0..node.kind.ports.data.len()).filter(is_kin).find_map(|port| {
+        let mut wires = network.data.get(&reader.sibling(port)).into_iter().flatten();
+        if let Some(wire) = wires.find(|wire| wire.from_members.is_empty())
+            && let Declared::Concrete(ty, _) = &network.datum(wire.from).declared
+        {
+            return Some(ty.clone());
+        }
+        let (.., text) = node.parameters.iter().find(|(own, ..)| *own == port)?;
+        let ty = library.generic_value_or_default(text, family, false).ok()?.ty;
+        (ty != Type::AnyInt).then_some(ty)
+    })
+}
