@@ -25,12 +25,14 @@ pub(super) fn triggers(
     selection: &Selection,
     library: &mut Library<'_>,
 ) -> Vec<OuterTrigger> {
-    let root = &network.nodes[Network::ROOT];
-    if !root.is_sub_application() || !selection.resources.is_empty() || selection.opens_instances {
-        return Vec::new();
-    }
     let name = &selection.root.name;
     let own = library.shared_file(name.span.file);
+    let is_container = selection.address.is_some()
+        || own.as_ref().is_some_and(|file| matches!(file.definition, Definition::Container(_)));
+    let is_part = network.nodes[Network::ROOT].is_sub_application() && !is_container;
+    if !is_part || selection.opens_instances {
+        return Vec::new();
+    }
     let own = own.filter(|file| matches!(file.definition, Definition::System(_)));
     let is_application = own.is_some();
     let files = own.map_or_else(|| project_systems(library), |file| vec![file]);
