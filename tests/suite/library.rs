@@ -98,8 +98,9 @@ fn exercise(original: &Original, random: &mut Random) -> String {
     let mut script = String::new();
     for _ in 0..if is_stateless { 3 } else { 40 } {
         let (event, _) = random.pick(&events);
-        for (input, port) in
-            original.ports(&["InputVars"]).filter(|(input, _)| !is_train_length(name, input))
+        for (input, port) in original
+            .ports(&["InputVars"])
+            .filter(|(input, _)| parameter(name).is_none_or(|(fixed, _)| input != fixed))
         {
             script += &format!("set {name}.{input} {}|", value(port, random));
         }
@@ -120,9 +121,14 @@ fn exercise(original: &Original, random: &mut Random) -> String {
     script
 }
 
-/// 4diac's `E_TRAIN` never samples `N`, so the two agree when that is a parameter.
-fn is_train_length(block: &str, input: &str) -> bool {
-    block == "E_TRAIN" && input == "N"
+/// An input that must be a parameter for the two to agree, and its value. 4diac's `E_TRAIN` never
+/// samples `N`, and the network that it draws for `E_CYCLE` takes a new `DT`, which FORTE does not.
+fn parameter(block: &str) -> Option<(&'static str, &'static str)> {
+    match block {
+        "E_TRAIN" => Some(("N", "3")),
+        "E_CYCLE" => Some(("DT", "T#2503us")),
+        _ => None,
+    }
 }
 
 #[test_with::env(RTFM_CORPUS)]
@@ -144,11 +150,9 @@ fn each_block_behaves_as_its_original_body() {
         let blocks: String = batch
             .iter()
             .map(|original| {
-                format!(
-                    "{0}: {0}{1};",
-                    original.name,
-                    if original.name == "E_TRAIN" { ", N=3" } else { "" }
-                )
+                let name = &original.name;
+                let given = parameter(name).map(|(input, value)| format!(", {input}={value}"));
+                format!("{name}: {name}{};", given.unwrap_or_default())
             })
             .collect();
         let script: String = batch.iter().map(|original| exercise(original, &mut random)).collect();

@@ -17,6 +17,23 @@ fn run(cases: &[(&str, &str)]) {
 fn each_gives_its_documented_results() {
     run(&[
         (
+            "iec61499::events::timers::E_TOF, PT=T#5ms",
+            "set @.IN TRUE|fire @.REQ|fire @.R|fire @.REQ|expect @.Q FALSE|set @.IN FALSE|fire @.REQ
+            set @.IN TRUE|fire @.REQ|set @.IN FALSE|fire @.REQ|wait 4ms|expect @.Q TRUE|wait 2ms|expect @.Q FALSE",
+        ),
+        (
+            "iec61499::events::timers::E_TONOF, PT_ON=T#5ms, PT_OFF=T#2ms",
+            "set @.IN TRUE|fire @.REQ|fire @.R|fire @.REQ|wait 9ms|expect @.Q FALSE|set @.IN FALSE|fire @.REQ
+            set @.IN TRUE|fire @.REQ|wait 6ms|expect @.Q TRUE|set @.IN FALSE|fire @.REQ|wait 3ms|expect @.Q FALSE",
+        ),
+        (
+            "eclipse4diac::signalprocessing::DualHysteresis, QI=TRUE, DEAD=-0.1, INPUT=0.6",
+            "fire @.INIT|fire @.REQ|fire @.REQ|expect @.DO_UP FALSE",
+        ),
+        ("F_ANY_AS_STRING, IN=T#5ms", "fire @.REQ|expect @.OUT 'T#5ms'"),
+        ("F_TO_BIG_ENDIAN, IN=WORD#16#1234", "fire @.REQ|expect @.OUT 16#3412"),
+        ("F_IS_VALID_BCD, IN=BYTE#16#19", "fire @.REQ|expect @.OUT TRUE"),
+        (
             "E_CYCLE, DT=T#10ms",
             "fire @.START|wait 15ms|set @.DT T#100ms|fire @.START|wait 85ms|expect @.EO fired 10
             fire @.STOP|fire @.START|wait 250ms|expect @.EO fired 12|fire @.STOP",

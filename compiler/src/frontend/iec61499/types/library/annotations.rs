@@ -10,6 +10,9 @@ use crate::frontend::iec61499::types::block::{EventPort, FbType};
 /// The type of the events that initialise a block.
 pub(crate) const INIT_EVENT: &str = "EInit";
 
+/// The built-in blocks whose `INIT` starts a run afresh, and is a plain event in 4diac.
+const PLAIN_INIT: [&str; 3] = ["E_TABLE_CTRL", "PI", "PID"];
+
 impl Library<'_> {
     pub(super) fn annotations(&mut self, file: FileId) -> Rc<Annotations> {
         let read = || Rc::new(Annotations::read(file, &self.sources.text(file)));
@@ -21,8 +24,8 @@ impl Library<'_> {
         if !self.sources.is_built_in(input.span.file) {
             return self.annotations(input.span.file).event_types.get(&input.span).cloned();
         }
-        // The standard's own `INIT` starts a table's run, so 4diac leaves it plain.
-        let initialises = input.name == "INIT" && !fb_type.file.name.is("E_TABLE_CTRL");
+        let is_plain = PLAIN_INIT.iter().any(|block| fb_type.file.name.is(block));
+        let initialises = input.name == "INIT" && !is_plain;
         initialises.then(|| INIT_EVENT.to_owned())
     }
 }
