@@ -21,6 +21,25 @@ impl Pin {
         Self { index: 32 * port + bit, inverted: false }
     }
 
+    /// How many pins the hosted target has beyond those of any chip.
+    #[doc(hidden)]
+    pub const SIMULATED_COUNT: u8 = (256 - Self::COUNT) as u8;
+
+    /// One of those. It can do all that any pin can, and is low until it is driven.
+    ///
+    /// # Panics
+    /// Unless `number` is below [`SIMULATED_COUNT`](Self::SIMULATED_COUNT).
+    #[doc(hidden)]
+    pub const fn simulated(number: u8) -> Self {
+        assert!(number < Self::SIMULATED_COUNT, "there is no such simulated pin");
+        Self { index: Self::COUNT as u8 + number, inverted: false }
+    }
+
+    #[doc(hidden)]
+    pub const fn is_simulated(self) -> bool {
+        cfg!(not(target_os = "none")) && self.index() >= Self::COUNT
+    }
+
     /// The same pin, active low: `true` is the low level, and the safe state is high.
     pub const fn inverted(self) -> Self {
         Self { inverted: !self.inverted, ..self }
@@ -30,7 +49,7 @@ impl Pin {
         self.inverted
     }
 
-    /// Below [`COUNT`](Self::COUNT).
+    /// For a pin of a chip, below [`COUNT`](Self::COUNT).
     pub const fn index(self) -> usize {
         self.index as usize
     }

@@ -40,22 +40,22 @@ fn is_among(pin: Pin, pins: fn(&PinPort) -> u32) -> Option<bool> {
 
 #[inline(always)]
 pub(crate) fn has_adc(pin: Pin) -> bool {
-    is_among(pin, |port| port.adc).unwrap_or(pin.adc().is_some())
+    pin.is_simulated() || is_among(pin, |port| port.adc).unwrap_or(pin.adc().is_some())
 }
 
 #[inline(always)]
 pub(crate) fn has_pwm(pin: Pin) -> bool {
-    is_among(pin, |port| port.pwm).unwrap_or(pin.pwm().is_some())
+    pin.is_simulated() || is_among(pin, |port| port.pwm).unwrap_or(pin.pwm().is_some())
 }
 
 #[inline(always)]
 pub(crate) fn has_edges(pin: Pin) -> bool {
-    is_among(pin, |port| port.edges).unwrap_or(pin.has_edges())
+    pin.is_simulated() || is_among(pin, |port| port.edges).unwrap_or(pin.has_edges())
 }
 
 #[inline(always)]
 pub(crate) fn has_pull_up(pin: Pin) -> bool {
-    is_among(pin, |port| port.pull_ups).unwrap_or(pin.has_pull_up())
+    !pin.is_simulated() && is_among(pin, |port| port.pull_ups).unwrap_or(pin.has_pull_up())
 }
 
 /// By [`Pin::index`]. A port that is not described goes by its number.

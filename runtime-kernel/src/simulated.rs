@@ -40,10 +40,13 @@ const MISUSES: [(u32, &str, &str); 4] = [
     (BAD_WRITE_PWM, "write_pwm", "has no PWM, or is not set up by `pwm_output`"),
 ];
 
+const SLOTS: usize =
+    Pin::COUNT + if cfg!(target_os = "none") { 0 } else { Pin::SIMULATED_COUNT as usize };
+
 /// `VALUE`, `ANALOG` and `KNOWN`.
-static LEVELS: [AtomicU32; Pin::COUNT] = [const { AtomicU32::new(0) }; Pin::COUNT];
+static LEVELS: [AtomicU32; SLOTS] = [const { AtomicU32::new(0) }; SLOTS];
 /// The other bits.
-static PINS: [AtomicU32; Pin::COUNT] = [const { AtomicU32::new(0) }; Pin::COUNT];
+static PINS: [AtomicU32; SLOTS] = [const { AtomicU32::new(0) }; SLOTS];
 static OBSERVER: AtomicPtr<()> = AtomicPtr::new(core::ptr::null_mut());
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -149,7 +149,8 @@ fn pins_are_checked() {
         ("a: QX, PARAMS=P0.1; b: IX, PARAMS=P0.1", ""),
         ("a: IX, PARAMS=P1.0; b: E_SR", "a.IND > b.S"),
     ] {
-        assert_eq!(folder().with_type(&system(blocks, wires)).codes("."), "E0114", "{blocks}");
+        let project = folder().with_type(&system(blocks, wires));
+        assert_eq!(project.codes(". --target lpc1768"), "E0114", "{blocks}");
     }
 }
 

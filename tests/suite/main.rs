@@ -1,6 +1,7 @@
 //! End-to-end tests: they write models to a folder and run the `rtfmc` command on them.
 
 mod architecture;
+mod bindings;
 mod blocks;
 mod board;
 mod bounds;

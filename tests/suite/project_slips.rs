@@ -309,7 +309,7 @@ fn a_misspelt_name_gets_the_right_one() {
 #[test]
 fn a_wrong_pin_is_reported_once_at_its_value() {
     let model = changed(&lamp(), "'LED1'", "'P1.48'");
-    let found = folder().with_type(&model).diagnostics(".");
+    let found = folder().with_type(&model).diagnostics(". --target lpc1768");
     let (line, text) = model.lines().enumerate().find(|(_, text)| text.contains("P1.48")).unwrap();
     assert_eq!(found.len(), 1, "{found:?}");
     assert_eq!(found[0]["code"], "E0114");
@@ -324,5 +324,5 @@ fn a_wrong_pin_is_reported_once_at_its_value() {
         "INIT > q.INIT | PIN > q.PARAMS",
     );
     let project = folder().with_type(&wrapper).with_type(&system("o: Out, PIN='P9.9'", ""));
-    assert_eq!(project.findings("S.sys"), ["E0114 S.sys:1"]);
+    assert_eq!(project.findings("S.sys --target lpc1768"), ["E0114 S.sys:1"]);
 }

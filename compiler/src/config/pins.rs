@@ -30,7 +30,7 @@ impl PinNames {
 
     /// `None` if the text names no pin.
     pub fn read(&self, written: &str) -> Option<PinName> {
-        let name = PinName::new(written);
+        let name = Some(PinName::new(written)).filter(|name| !name.is_simulated())?;
         let mut targets = self.of_devices.iter().chain([&self.target]);
         targets.any(|target| target.pinout().find(&name).is_some()).then_some(name)
     }

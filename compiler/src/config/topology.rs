@@ -7,6 +7,8 @@ use clap::ValueEnum;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::bindings::TypeBindings;
+use super::pin_maps::{PinMaps, WrittenPins};
 use super::pins::{ChooseTarget, PinNames};
 use super::reading::{Reading, Text};
 use super::spi::WrittenSpi;
@@ -56,6 +58,8 @@ pub struct WrittenDevice<Io> {
     driver_wcet: Text,
     /// Its process image, which is no part of the network.
     pub io: Option<Io>,
+    #[serde(default)]
+    pub(super) pins: WrittenPins,
 }
 
 #[derive(Deserialize)]
@@ -123,6 +127,9 @@ pub struct Topology {
     devices: HashMap<String, DeviceSettings>,
     /// Of the targets of all the devices.
     pub(crate) pin_names: PinNames,
+    /// How a project that was drawn for other hardware runs on these devices.
+    pub(crate) bindings: TypeBindings,
+    pub(crate) pin_maps: PinMaps,
     /// Every name that must be one of the system's devices.
     pub device_names: Vec<Name>,
     /// A link's two directions are neighbours.
@@ -140,6 +147,8 @@ impl Default for Topology {
             spi: None,
             devices: HashMap::new(),
             pin_names: PinNames::default(),
+            bindings: TypeBindings::default(),
+            pin_maps: PinMaps::default(),
             device_names: Vec::new(),
             hops: Vec::new(),
             upwards: HashMap::new(),

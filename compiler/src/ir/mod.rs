@@ -8,6 +8,7 @@ pub(crate) mod field;
 pub(crate) mod lift;
 pub(crate) mod names;
 pub(crate) mod net;
+pub(crate) mod own_pins;
 pub(crate) mod peripherals;
 pub(crate) mod pins;
 pub(crate) mod program;

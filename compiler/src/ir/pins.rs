@@ -20,6 +20,8 @@ pub(crate) struct PinName {
 pub(crate) enum Label {
     /// `P1.18`, which may also be written `P1_18`.
     Numbers { port: u8, bit: u8 },
+    /// One that no chip has, for a name of the project's own that `rtfm.toml` does not map.
+    Simulated(u8),
     /// Any other, in capitals.
     Word(String),
 }
@@ -31,6 +33,33 @@ pub(crate) enum PinFunction {
     Output,
     Adc,
     Pwm,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Input,
+    Output,
+}
+
+impl PinFunction {
+    pub fn direction(self) -> Direction {
+        match self {
+            Self::Input | Self::Adc => Direction::Input,
+            Self::Output | Self::Pwm => Direction::Output,
+        }
+    }
+}
+
+impl Direction {
+    pub const BOTH: [Self; 2] = [Self::Input, Self::Output];
+
+    /// As `rtfm.toml` writes it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Input => "input",
+            Self::Output => "output",
+        }
+    }
 }
 
 /// A block's use of a pin, which is yet to be checked.
@@ -50,12 +79,22 @@ impl PinName {
     pub fn new(text: &str) -> Self {
         let text = text.trim().to_ascii_uppercase();
         let bare = text.strip_prefix('!').unwrap_or(&text).trim();
-        let label = Label::numbers(bare).unwrap_or_else(|| Label::Word(bare.to_owned()));
+        let label = (Label::numbers(bare).or_else(|| Label::simulated(bare)))
+            .unwrap_or_else(|| Label::Word(bare.to_owned()));
         Self { label, is_inverted: text.starts_with('!') }
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        matches!(self.label, Label::Simulated(_))
     }
 }
 
 impl Label {
+    fn simulated(text: &str) -> Option<Self> {
+        let number = text.strip_prefix("SIMULATED ")?.parse().ok()?;
+        (number < Pin::SIMULATED_COUNT).then_some(Self::Simulated(number))
+    }
+
     fn numbers(text: &str) -> Option<Self> {
         let (port, bit) = text.strip_prefix('P')?.split_once(['.', '_'])?;
         Some(Self::Numbers { port: port.parse().ok()?, bit: bit.parse().ok()? })
@@ -66,6 +105,7 @@ impl fmt::Display for Label {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Numbers { port, bit } => write!(out, "P{port}.{bit}"),
+            Self::Simulated(number) => write!(out, "SIMULATED {number}"),
             Self::Word(word) => out.write_str(word),
         }
     }

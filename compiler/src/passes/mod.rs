@@ -6,6 +6,7 @@ pub(crate) mod end_of_run;
 pub(crate) mod field;
 pub(crate) mod instrument;
 pub(crate) mod net;
+pub(crate) mod own_pins;
 mod periodic;
 pub(crate) mod peripherals;
 pub(crate) mod pin_calls;

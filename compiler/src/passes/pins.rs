@@ -30,7 +30,8 @@ pub(crate) fn check(
     }
     let of_image = io.map(|io| pinout.pins_of_image(io)).unwrap_or_default();
     let mut earlier = Vec::new();
-    for own in uses {
+    // A pin that is only simulated can do anything, for any number of blocks.
+    for own in uses.iter().filter(|own| !PinName::new(&own.written).is_simulated()) {
         match find_for_block(own, &of_image, &earlier, pinout) {
             Ok(pin) => earlier.push((own, pin)),
             Err((message, help)) => {

@@ -13,6 +13,7 @@ use super::request::Request;
 use super::stand_ins;
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Sources, has_extension};
+use crate::config::settings;
 use crate::frontend::iec61499::network::{self, Selection};
 use crate::frontend::iec61499::read::model::{Definition, System, TypeFile};
 use crate::frontend::iec61499::read::project::{self, Options};
@@ -92,6 +93,14 @@ fn service_type(file: &Path, sources: &Sources) -> Option<PathBuf> {
     })?
 }
 
+/// Whether `rtfm.toml` binds a type to it. It is then checked with the blocks of that type.
+fn is_bound_service(file: &Path, sources: &mut Sources) -> bool {
+    has_extension(file, &["core"]) && {
+        let root = project::root_of(file.parent().unwrap_or(Path::new("")), sources);
+        settings::binds_to(file, &root, sources)
+    }
+}
+
 /// The files that a program takes in. Nothing, for any other file.
 fn included(path: &Path, sources: &mut Sources) -> HashSet<FileId> {
     let find = if has_extension(path, &["coore"]) { coore::included } else { rtfm_core::included };
@@ -112,7 +121,7 @@ fn model_files(folder: &Path, depth: usize, sources: &mut Sources) -> Vec<PathBu
             parts.extend(included(path, sources));
         }
     }
-    files.retain(|path| !is_part(path, &parts, sources));
+    files.retain(|path| !is_part(path, &parts, sources) && !is_bound_service(path, sources));
     files
 }
 
@@ -190,8 +199,7 @@ fn analyse(
     library: &mut Library<'_>,
 ) -> Checked<()> {
     let request = request.for_part(selection, library);
-    let (network, program, peripherals) =
-        lower_model(selection, observers, request.board(), library)?;
+    let (network, program, peripherals) = lower_model(selection, observers, &request, library)?;
     stand_ins::report(
         &selection.root.name.text,
         &network.stand_ins,
@@ -210,7 +218,7 @@ pub(crate) fn together(
     library: &mut Library<'_>,
 ) -> Checked<Compilation> {
     let (network, mut program, peripherals) =
-        lower_model(&network::side_by_side(types), Default::default(), request.board(), library)?;
+        lower_model(&network::side_by_side(types), Default::default(), request, library)?;
     library.finish(&mut program);
 
     let translated = Translated { program, peripherals, network: Some(network) };

@@ -126,7 +126,7 @@ pub(super) fn compile_model(
             if request.model.is_on_one_machine && request.target.is_board() {
                 request.target = Target::Hosted;
             }
-            lower_model(&selection, observers, request.board(), library)
+            lower_model(&selection, observers, &request, library)
         });
     library.gather_missing();
     let (network, mut program, peripherals) = compiled?;

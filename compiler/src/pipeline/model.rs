@@ -15,8 +15,7 @@ use crate::frontend::iec61499::types::library::Library;
 use crate::frontend::iec61499::{self, Observers, Starter};
 use crate::ir::peripherals::Peripherals;
 use crate::ir::typed_program::TypedProgram;
-use crate::passes::pins;
-use crate::target::Target;
+use crate::passes::{own_pins, pins};
 
 pub(super) fn read_settings(
     folder: &Path,
@@ -78,13 +77,24 @@ pub(super) fn check_pins_of_devices(
 pub(crate) fn lower_model(
     selection: &Selection,
     observers: Observers<'_>,
-    board: Target,
+    request: &Request,
     library: &mut Library<'_>,
 ) -> Checked<(Network, TypedProgram, Peripherals)> {
     let network = iec61499::build_network(selection, observers, library)?;
-    let pinout = board.pinout();
-    // An application whose devices have other pins is checked with each of them.
-    if observers.starter != Starter::Resources || library.project.pin_names().are_all_on(pinout) {
+    let pinout = request.board().pinout();
+    // An application whose devices have other pins, or their own maps, is checked with each of them.
+    let is_as_on_devices =
+        library.project.pin_names().are_all_on(pinout) && network.own_pins.is_empty();
+    if observers.starter != Starter::Resources || is_as_on_devices {
+        let unmapped = network.own_pins.iter().filter(|own| own.key.is_none());
+        library.unmapped_pins.extend(unmapped.cloned());
+        own_pins::check(
+            &network.own_pins,
+            &network.pin_uses,
+            selection.device().filter(|_| selection.has_peers),
+            (request.target, pinout),
+            library.diagnostics,
+        )?;
         pins::check(network.field.io.as_ref(), &network.pin_uses, pinout, library.diagnostics)?;
     }
     let (program, peripherals) =

@@ -42,7 +42,10 @@ impl NamedPin {
         let words = target::all_hardware().flat_map(|hardware| hardware.pinout.words());
         let mut names = words.map(|(word, _)| PinName { label: Label::Word(word), is_inverted });
         names.find(|name| pin_io::named(name) == self.rust).unwrap_or_else(|| {
-            let label = Label::Numbers { port: self.pin.port() as u8, bit: self.pin.bit() as u8 };
+            let label = match self.pin.index().checked_sub(Pin::COUNT) {
+                Some(number) => Label::Simulated(number as u8),
+                None => Label::Numbers { port: self.pin.port() as u8, bit: self.pin.bit() as u8 },
+            };
             PinName { label, is_inverted }
         })
     }

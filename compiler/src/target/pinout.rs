@@ -72,6 +72,9 @@ pub(crate) struct Advice {
 impl Pinout {
     /// Whatever its polarity.
     pub fn find(&self, name: &PinName) -> Option<Pin> {
+        if let Label::Simulated(number) = name.label {
+            return Some(Pin::simulated(number));
+        }
         let text = name.label.to_string();
         if let Some((_, pin)) = self.board_names.iter().find(|(own, _)| *own == text) {
             return Some(*pin);
@@ -133,7 +136,7 @@ impl Pinout {
     }
 
     pub fn has_adc(&self, pin: Pin) -> bool {
-        self.adc.iter().any(|own| own.index() == pin.index())
+        pin.is_simulated() || self.adc.iter().any(|own| own.index() == pin.index())
     }
 
     /// The timer, and the channel's number in it.

@@ -77,6 +77,7 @@ catalogue! {
     LoneLock "W0131" "lone-lock" "correct the name, or declare it with `Res`"
     PinFunction "W0132" "pin-function" "name a pin of the chip that can do this"
     UnusedPin "W0133" "unused-pin" "name a pin that the model uses"
+    SimulatedPin "W0199" "simulated-pin" "map the name to a pin of the board under `[pins]` in rtfm.toml"
 
     Xml "E0201" "xml" "open and save the file in 4diac IDE, or mend the XML"
     Dialect "E0202" "foreign-dialect" "use 4diac's XML, with algorithms in Structured Text"

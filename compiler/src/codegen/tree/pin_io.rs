@@ -29,6 +29,7 @@ pub(super) fn level(value: &Printed) -> String {
 pub(crate) fn named(name: &PinName) -> String {
     let pin = match &name.label {
         Label::Numbers { port, bit } => format!("rtfm::Pin::new({port}, {bit})"),
+        Label::Simulated(number) => format!("rtfm::Pin::simulated({number})"),
         Label::Word(word) => format!("rtfm::{word}"),
     };
     if name.is_inverted { pin + ".inverted()" } else { pin }

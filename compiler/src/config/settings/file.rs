@@ -10,7 +10,9 @@ use super::idle;
 use super::stray::{self, FILE_NAME};
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
 use crate::base::source::{FileId, Name, Snippet, Sources, Span};
+use crate::config::bindings::{self, TypeBindings, WrittenBinding};
 use crate::config::io::{Descriptions, WrittenIo};
+use crate::config::pin_maps::{PinMaps, WrittenPins};
 use crate::config::pins::ChooseTarget;
 use crate::config::reading::Reading;
 use crate::config::spi::WrittenSpi;
@@ -41,6 +43,8 @@ struct File {
     links: Vec<topology::WrittenLink>,
     spi: Option<WrittenSpi>,
     io: Option<WrittenIo>,
+    bind: BTreeMap<Spanned<String>, WrittenBinding>,
+    pins: WrittenPins,
     dependencies: toml::Table,
 }
 
@@ -72,12 +76,29 @@ fn refusal(error: &toml::de::Error, file: FileId, text: &str) -> Diagnostic {
     if is_bare_path && table.is_some_and(|table| table.contains("[timing]")) {
         return refuse("a path must be in quotes").help(format!("write `\"{key}\" = ...`"));
     }
+    let is_bare_name = !key.starts_with(['"', '\'', '[']) && key.contains(['.', ':', '(']);
+    if is_bare_name && table.is_some_and(|table| table.contains("pins]")) {
+        return refuse("this name must be in quotes").help("write it as `\"NAME\" = ...`");
+    }
+    if key.starts_with("[bind.") && key.contains("::") && !key.contains(['"', '\'']) {
+        let help = format!("write `[bind.\"{}\"]`", key["[bind.".len()..].trim_end_matches(']'));
+        return refuse("a name with a package must be in quotes").help(help);
+    }
     // It names the wrong word and then the right ones, each between backticks.
     let mut names = message.split('`').skip(1).step_by(2);
     match names.next().filter(|_| message.starts_with("unknown ")) {
         Some(wrong) => refuse(message).suggest(wrong, names),
         None => refuse(message),
     }
+}
+
+/// Whether the settings in `folder` make the `.core` file at `path` the behaviour of a type.
+pub(crate) fn binds_to(path: &Path, folder: &Path, sources: &mut Sources) -> bool {
+    let settings = sources.file_named(folder, FILE_NAME);
+    let Some(file) = settings.and_then(|own| sources.load(&own).ok()) else { return false };
+    let files = sources.file_system();
+    let services = bindings::services(&sources.text(file), folder);
+    services.iter().any(|service| files.canonical(service) == files.canonical(path))
 }
 
 impl Settings {
@@ -113,7 +134,7 @@ impl Settings {
         let written = topology::Written { network, devices, switches, links, spi };
         let defines = read.define.clone().into_iter().chain(defines.iter().cloned()).collect();
         let mut reading = Reading { file, defines, diagnostics };
-        let topology = topology::Topology::of_written(&written, choose_target, &mut reading);
+        let mut topology = topology::Topology::of_written(&written, choose_target, &mut reading);
         let by_device = written
             .devices
             .iter()
@@ -124,6 +145,10 @@ impl Settings {
             &topology,
             &mut reading,
         );
+        topology.bindings = TypeBindings::of_written(&read.bind, folder, &mut reading);
+        let device_pins = written.devices.iter().map(|(name, device)| (name, &device.pins));
+        topology.pin_maps =
+            PinMaps::of_written(&read.pins, device_pins, &topology.pin_names, &io, &mut reading);
         diagnostics.since(errors_before)?;
         let dependency = |(name, mut source): (String, toml::Value)| {
             if let Some(toml::Value::String(path)) = source.get_mut("path") {

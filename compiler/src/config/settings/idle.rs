@@ -65,7 +65,7 @@ pub fn network_keys(folder: &Path, device: &Name, sources: &mut Sources) -> Vec<
     let Ok(root) = DeTable::parse(&text) else { return Vec::new() };
     let own = entries(root.get_ref().get("devices")).find(|(name, _)| device.is(name.get_ref()));
     entries(own.map(|(_, table)| table))
-        .filter(|(key, _)| !["target", "io"].contains(&key.get_ref().as_ref()))
+        .filter(|(key, _)| !["target", "io", "pins"].contains(&key.get_ref().as_ref()))
         .chain(entries(root.get_ref().get("network")))
         .map(|(key, _)| Name { text: key.get_ref().to_string(), span: Span::new(file, key.span()) })
         .collect()

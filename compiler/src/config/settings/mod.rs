@@ -4,6 +4,7 @@ mod file;
 mod idle;
 mod stray;
 
+pub(crate) use file::binds_to;
 pub use file::{Events, Settings};
 pub(crate) use idle::{check_for_program, network_keys, placeholders};
 pub use stray::FILE_NAME;

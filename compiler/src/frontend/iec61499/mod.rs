@@ -87,6 +87,8 @@ pub fn check_declaration(file: &Rc<TypeFile>, library: &mut Library<'_>) -> Opti
                 .collect();
             outcomes.into_iter().try_for_each(|outcome| outcome.map(drop))
         }
+        // Its body is of no account, and its binding is checked with its instances.
+        Definition::Block(..) if library.is_bound(file) => Ok(()),
         Definition::Adapter(_) => Ports::of(file, library).map(drop),
         Definition::Block(_, Body::None) if library.service_file(file).is_none() => {
             Ports::of(file, library).map(drop)

@@ -12,6 +12,7 @@ use crate::base::source::{Name, Snippet, Span};
 use crate::base::time::Nanos;
 use crate::ir::board::Board;
 use crate::ir::elementary::Elementary;
+use crate::ir::pins::Direction;
 use crate::ir::program::{Function, Program, Repeat, SCRIPT_TASK, SendKind, Site, SiteId, TaskId};
 use crate::ir::tree::{
     Expectation, Expression, Form, Item, Operation, Run, ScriptProgress, Scripting, Statement,
@@ -167,8 +168,8 @@ impl ScriptLowering<'_> {
     }
 
     fn set(&mut self, path: &Name, value: &Snippet, span: Span) -> Checked<Vec<Statement>> {
-        let Some(pin) = self.subject.sensor(path).or(self.used_pins.named(path, self.subject))
-        else {
+        let named = self.used_pins.named(path, Direction::Input, self.subject);
+        let Some(pin) = self.subject.sensor(path).or(named) else {
             return image::set(path, value, self.subject)
                 .unwrap_or_else(|| self.subject.set(path, value));
         };
@@ -184,7 +185,7 @@ impl ScriptLowering<'_> {
         if let Some(observation) = image::read(path, expected, self.subject) {
             return observation;
         }
-        match self.used_pins.named(path, self.subject) {
+        match self.used_pins.named(path, Direction::Output, self.subject) {
             Some(pin) => pins::read(pin, expected, self.subject),
             None => self.subject.read(path, expected),
         }

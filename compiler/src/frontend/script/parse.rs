@@ -83,7 +83,8 @@ impl Script {
 
 fn may_be_pin(path: &Name, pin_names: &PinNames) -> bool {
     let last = path.text.rsplit('.').next().unwrap_or_default();
-    last.eq_ignore_ascii_case("IN") || pin_names.has(&path.text)
+    let is_no_variable = path.text.starts_with(|first: char| first == '\'' || first.is_numeric());
+    is_no_variable || last.eq_ignore_ascii_case("IN") || pin_names.has(&path.text)
 }
 
 /// Adds the word that was probably meant to the error of a line.

@@ -11,7 +11,7 @@ use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::{Name, Snippet};
 use crate::ir::board::{Board, PinId, PinRole};
 use crate::ir::elementary::Elementary;
-use crate::ir::pins::PinName;
+use crate::ir::pins::{Direction, PinName};
 use crate::ir::tree::{Expression, PinIo, Scripting};
 use crate::ir::types::Type;
 use crate::ir::value::Value;
@@ -31,9 +31,10 @@ impl<'a> UsedPins<'a> {
             let (Step::Set(path, _) | Step::Print(path) | Step::Expect(path, _)) = step else {
                 continue;
             };
-            let name = PinName::new(&path.text);
-            let Some(pin) = board.identify(&name) else { continue };
             let is_set = matches!(step, Step::Set(..));
+            let name =
+                name_of(path, if is_set { Direction::Input } else { Direction::Output }, subject);
+            let Some(pin) = board.identify(&name) else { continue };
             if !checked.insert((pin, is_set)) {
                 continue;
             }
@@ -61,11 +62,21 @@ impl<'a> UsedPins<'a> {
     }
 
     /// The pin that a path names. A variable such as `LED1` outranks a pin that is not used.
-    pub fn named(&self, path: &Name, subject: &dyn Subject) -> Option<PinName> {
-        let name = PinName::new(&path.text);
+    pub fn named(
+        &self,
+        path: &Name,
+        preferred: Direction,
+        subject: &dyn Subject,
+    ) -> Option<PinName> {
+        let name = name_of(path, preferred, subject);
         let is_used = self.used.contains(&self.board.identify(&name)?);
         (is_used || !subject.has(path)).then_some(name)
     }
+}
+
+/// A name of the project's own outweighs one of the board.
+fn name_of(path: &Name, preferred: Direction, subject: &dyn Subject) -> PinName {
+    subject.own_pin(path, preferred).unwrap_or_else(|| PinName::new(&path.text))
 }
 
 fn role_of(name: &PinName, subject: &mut dyn Subject, board: &dyn Board) -> PinRole {

@@ -4,7 +4,7 @@ use crate::base::diagnostics::{Checked, Diagnostics};
 use crate::base::source::{Name, Snippet, Span};
 use crate::ir::elementary::Elementary;
 use crate::ir::field::Field;
-use crate::ir::pins::PinName;
+use crate::ir::pins::{Direction, PinName};
 use crate::ir::program::{ResourceId, TaskId};
 use crate::ir::tree::{Expression, Form, Scripting, Statement, Storage};
 use crate::ir::typed_program::TypedProgram;
@@ -29,6 +29,11 @@ pub(crate) trait Subject {
 
     /// The pin behind an input block's value.
     fn sensor(&self, _path: &Name) -> Option<PinName> {
+        None
+    }
+
+    /// The pin that the project calls by this name. An input and an output can share one.
+    fn own_pin(&self, _path: &Name, _preferred: Direction) -> Option<PinName> {
         None
     }
 

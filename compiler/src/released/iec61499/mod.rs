@@ -7,9 +7,9 @@ pub use crate::frontend::iec61499::{Observers, check_declaration};
 use crate::ir::peripherals::Peripherals;
 use crate::ir::program::Program;
 use crate::pipeline::model::lower_model;
+use crate::pipeline::request::Request;
 use crate::released::pin_holders::{HoldsPins, with_names};
 use crate::released::text::print;
-use crate::target::Target;
 
 /// The program still needs [`Library::complete`] before it is emitted.
 pub fn compile(
@@ -17,8 +17,9 @@ pub fn compile(
     observers: Observers<'_>,
     library: &mut Library<'_>,
 ) -> Checked<(Network, Program, Peripherals)> {
-    let (network, program, peripherals) =
-        with_names(library, |library| lower_model(selection, observers, Target::Hosted, library))?;
+    let (network, program, peripherals) = with_names(library, |library| {
+        lower_model(selection, observers, &Request::default(), library)
+    })?;
     Ok((network.released(), print(program), peripherals.released()))
 }
 

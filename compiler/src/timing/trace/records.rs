@@ -124,7 +124,11 @@ impl<'a> Trace<'a> {
                         .filter(|(_, terminal)| is_the_pin(terminal.named.name()))
                         .map(|(node, _)| format!(" {}", network.nodes[*node].title()))
                 });
-                self.pinout.name_at(index) + &users.collect::<String>()
+                let mut own_pins = self.network.iter().flat_map(|network| &network.own_pins);
+                let simulated =
+                    own_pins.find(|own| own.key.is_none() && is_the_pin(own.pin.clone()));
+                let name = simulated.map(|own| own.name.written.clone());
+                name.unwrap_or_else(|| self.pinout.name_at(index)) + &users.collect::<String>()
             }
         }
     }

@@ -64,6 +64,7 @@ impl<'a> Application<'a> {
         let mut network = Network::of(&selection, &[], library)?;
         let places = homes.place(&name.text, &network);
         let devices = |from: Port, to: Port, port_name: &str| {
+            let port_name = &network.nodes[to.node].written_name(port_name);
             let from = places[from.node].as_ref()?;
             let to = places[to.node].as_ref()?;
             let crosses = from.device != to.device && !homes.is_glued_by_hand(to, port_name);
@@ -133,6 +134,7 @@ impl<'a> Application<'a> {
 
     /// From the root of the device that the instance is on.
     fn path(&self, node: NodeId, port_name: &str) -> String {
+        let port_name = self.network.nodes[node].written_name(port_name);
         format!("{}.{port_name}", self.places[node].as_ref().map_or("", |place| &place.path))
     }
 

@@ -17,6 +17,7 @@ mod system;
 mod timing_paths;
 mod unstarted;
 mod unused;
+mod unused_bindings;
 
 use std::rc::Rc;
 
@@ -48,5 +49,6 @@ pub(crate) fn check_input(
     if matches!(file.definition, Definition::System(_) | Definition::Block(..)) {
         timing_paths::check(file, options, find_rates, library);
         unused::check_defines(library);
+        unused_bindings::check(file, find_rates, library);
     }
 }

@@ -19,7 +19,7 @@ use crate::frontend::iec61499::types::library::Library;
 
 /// The files whose builds the settings may be for, besides the input's. Beside a system, a type
 /// by itself is no such build.
-fn other_models(input: &TypeFile, library: &Library<'_>) -> Vec<PathBuf> {
+pub(super) fn other_models(input: &TypeFile, library: &Library<'_>) -> Vec<PathBuf> {
     let is_system = matches!(input.definition, Definition::System(_));
     let extensions: &[&str] = if is_system { &["sys"] } else { &["sys", "fbt", "sub"] };
     let mut files: Vec<PathBuf> = (library.index.values().flatten())

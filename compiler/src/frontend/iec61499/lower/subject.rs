@@ -8,7 +8,7 @@ use crate::base::source::{Name, Snippet, Span};
 use crate::frontend::iec61499::network::{Node, NodeId, Port};
 use crate::frontend::script::{Observation, Subject, add_counter};
 use crate::ir::field::Field;
-use crate::ir::pins::PinName;
+use crate::ir::pins::{Direction, PinName};
 use crate::ir::program::{ResourceId, TaskId};
 use crate::ir::tree::{Expression, Statement};
 use crate::ir::typed_program::TypedProgram;
@@ -95,6 +95,10 @@ impl Subject for Lowering<'_, '_> {
 
     fn sensor(&self, path: &Name) -> Option<PinName> {
         Some(self.network.terminals.get(&self.network.sensor(path)?)?.named.name())
+    }
+
+    fn own_pin(&self, path: &Name, preferred: Direction) -> Option<PinName> {
+        Some(self.network.own_pin(path, preferred)?.pin.clone())
     }
 
     fn has(&self, path: &Name) -> bool {

@@ -3,7 +3,7 @@
 use super::graph::Network;
 use super::selection::Selection;
 use super::{
-    checks, cycles, field, flatten, io, properties, stand_ins, triggers, typing, unmapped,
+    checks, cycles, field, flatten, io, own_pins, properties, stand_ins, triggers, typing, unmapped,
 };
 use crate::base::diagnostics::Checked;
 use crate::base::source::{Name, Snippet};
@@ -22,6 +22,9 @@ impl Network {
         let uses_before = library.stand_ins.mark();
         let mut network = flatten(selection, library)?;
         library.diagnostics.since(errors_before)?;
+        network.is_lone_type =
+            selection.opens_instances || !network.nodes[Self::ROOT].kind.ports.data.is_empty();
+        own_pins::map_pins(&mut network, selection, library)?;
         typing::infer(&mut network, assigned, library)?;
         network.place(selection, library);
         triggers::connect(&mut network, selection, library)?;
@@ -45,8 +48,6 @@ impl Network {
                 || (selection.opens_instances && self.nodes[*id].parent == Some(Self::ROOT))
         };
         self.open = self.nodes.ids().filter(is_open).collect();
-        self.is_lone_type =
-            selection.opens_instances || !self.nodes[Self::ROOT].kind.ports.data.is_empty();
         self.resources = selection.resources.clone();
         self.channels = selection.channels.clone();
 

@@ -251,9 +251,24 @@ impl Network {
         self.values.hops.push(port);
         let offer = self.find_offer(port, library);
         self.values.hops.pop();
-        let offer = offer?;
+        let offer = offer?.map(|feed| self.as_foreign(port, feed, span, library)).transpose()?;
         self.values.offers.insert(port, offer.clone());
         Ok(offer)
+    }
+
+    /// An output of a bound block has the type that the project knows it by.
+    fn as_foreign(
+        &self,
+        port: Port,
+        feed: Feed,
+        span: Span,
+        library: &mut Library<'_>,
+    ) -> Checked<Feed> {
+        let mut types = self.nodes[port.node].bound.iter().flat_map(|bound| &bound.ty.output_types);
+        let Some((_, ty)) = types.find(|(own, _)| *own == port.port) else { return Ok(feed) };
+        let subject = self.data_path(port);
+        let value = library.check(&subject, |checker| checker.connect(feed.value, ty, span))?;
+        Ok(Feed { value, ..feed })
     }
 
     fn find_offer(&mut self, port: Port, library: &mut Library<'_>) -> Fed<Option<Feed>> {

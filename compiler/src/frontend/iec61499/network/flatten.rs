@@ -3,18 +3,20 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::bound::Bound;
 use super::selection::without_ports;
 use super::stand_ins::Postponed;
 use super::var_config::{Parameter, configured, leads_into};
 use super::variants::{Texts, variant};
 use super::wiring::{Wiring, data_port};
-use super::{MAX_DEPTH, MAX_INSTANCES, Network, Node, NodeId, Selection};
+use super::{MAX_DEPTH, MAX_INSTANCES, Network, Node, NodeId, Port, Selection};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
-use crate::base::source::{Name, Snippet};
+use crate::base::source::{FileId, Name, Snippet, Span};
 use crate::frontend::iec61499::read::model::{
     self, Body, Instance, InstanceType, Interface, TypeFile,
 };
 use crate::frontend::iec61499::types::block::{Behaviour, FbType};
+use crate::frontend::iec61499::types::bound::BoundType;
 use crate::frontend::iec61499::types::library::{BLOCK_FILES, Library};
 use crate::frontend::iec61499::types::service::Service;
 use crate::frontend::st::Context;
@@ -25,6 +27,8 @@ struct Flattening<'a, 'b> {
     library: &'a mut Library<'b>,
     identifiers: Names,
     services: HashMap<*const FbType, Checked<Rc<Service>>>,
+    /// By the place of the binding, and the file of its foreign type.
+    bound_types: HashMap<(Span, Option<FileId>), Checked<Rc<BoundType>>>,
     /// The types around the instance at hand.
     around: Vec<Rc<TypeFile>>,
     is_too_large: bool,
@@ -37,11 +41,13 @@ pub(crate) fn flatten(selection: &Selection, library: &mut Library<'_>) -> Check
         library,
         identifiers: Names::default(),
         services: HashMap::new(),
+        bound_types: HashMap::new(),
         around: Vec::new(),
         is_too_large: false,
         postponed: Postponed::default(),
     };
     flattening.instantiate(&selection.root, None, Texts::new())?;
+    flattening.give_foreign_defaults();
     let Flattening { mut network, postponed, .. } = flattening;
     if library.stand_ins.are_allowed {
         postponed.complete(&mut network, library);
@@ -57,12 +63,19 @@ impl Flattening<'_, '_> {
         parent: Option<NodeId>,
         mut texts: Texts,
     ) -> Checked<NodeId> {
+        let mut bound = self.bound_type(instance)?.map(|ty| Box::new(Bound::new(ty)));
+        let rewritten = bound.as_mut().map(|own| own.rewrite(instance, self.library.diagnostics));
+        let instance = rewritten.as_ref().unwrap_or(instance);
+        if let Some(bound) = &bound {
+            texts = bound.our_texts(texts);
+        }
         let Instance { name, .. } = instance;
         for (port, value) in &instance.parameters {
             texts.entry(port.key()).or_insert_with(|| value.clone());
         }
         let application = instance.application();
         let file = match &instance.ty {
+            _ if let Some(bound) = &bound => Rc::clone(&bound.ty.ours.file),
             _ if application.is_some() => without_ports(name, model::Network::default()),
             InstanceType::Given(file)
                 if self.library.lacks_behaviour(file)
@@ -98,7 +111,10 @@ impl Flattening<'_, '_> {
                 ),
             );
         }
-        let fb_type = FbType::of(&file, instance.data_type.as_ref(), name.span, self.library)?;
+        let fb_type = match &bound {
+            Some(bound) if bound.ty.binding.service.is_some() => Rc::clone(&bound.ty.ours),
+            _ => FbType::of(&file, instance.data_type.as_ref(), name.span, self.library)?,
+        };
         let service = match &fb_type.behaviour {
             Behaviour::Service(path) => Some(
                 self.services
@@ -124,6 +140,7 @@ impl Flattening<'_, '_> {
             timing: instance.timing,
             code: None,
             service,
+            bound,
         });
         if self.network.nodes[id].kind.has_no_file(&self.library.stand_ins) {
             self.postponed.instances.insert(id, instance.parameters.clone());
@@ -205,6 +222,30 @@ impl Flattening<'_, '_> {
                 Wiring { network: &mut self.network, diagnostics: self.library.diagnostics };
             for connection in &inner.connections {
                 wiring.connect(id, connection);
+            }
+        }
+    }
+
+    /// `None` unless `rtfm.toml` binds the instance's type.
+    fn bound_type(&mut self, instance: &Instance) -> Checked<Option<Rc<BoundType>>> {
+        let InstanceType::Named(ty) = &instance.ty else { return Ok(None) };
+        let Some((binding, file)) = self.library.binding_of(ty)? else { return Ok(None) };
+        let key = (binding.foreign.span, file.as_ref().map(|file| file.name.span.file));
+        let check = || BoundType::of((binding, file), self.library).map(Rc::new);
+        self.bound_types.entry(key).or_insert_with(check).clone().map(Some)
+    }
+
+    /// An input of a bound block that is given nothing has the foreign type's initial value.
+    fn give_foreign_defaults(&mut self) {
+        for id in self.network.nodes.ids() {
+            let Node { bound: Some(bound), parameters, .. } = &mut self.network.nodes[id] else {
+                continue;
+            };
+            for (port, value) in &bound.ty.defaults {
+                let is_connected = self.network.data.contains_key(&Port { node: id, port: *port });
+                if !is_connected && parameters.iter().all(|(own, ..)| own != port) {
+                    parameters.push((*port, Vec::new(), value.clone()));
+                }
             }
         }
     }

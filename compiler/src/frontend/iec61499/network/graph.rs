@@ -13,6 +13,7 @@ use crate::frontend::iec61499::types::block::{DataPort, EventPort};
 use crate::frontend::iec61499::types::crossings::Channel;
 use crate::frontend::iec61499::types::stand_ins::StandIn;
 use crate::ir::net::Station;
+use crate::ir::own_pins::OwnPin;
 use crate::ir::pins::PinUse;
 
 #[derive(Debug, Default)]
@@ -33,6 +34,8 @@ pub struct Network {
     pub terminals: BTreeMap<NodeId, Terminal>,
     /// What the target must offer them.
     pub(crate) pin_uses: Vec<PinUse>,
+    /// Those of them that the project calls by names of its own.
+    pub(crate) own_pins: Vec<OwnPin>,
     pub field: Bindings,
     pub resources: Vec<Resource>,
     /// By the path of each block that the compiler has added for them.
@@ -93,11 +96,13 @@ impl Network {
     }
 
     pub fn event_path(&self, port: Port) -> String {
-        self.nodes[port.node].port_path(&self.event(port).name)
+        let node = &self.nodes[port.node];
+        node.port_path(&node.written_name(&self.event(port).name))
     }
 
     pub fn data_path(&self, port: Port) -> String {
-        self.nodes[port.node].port_path(&self.datum(port).name)
+        let node = &self.nodes[port.node];
+        node.port_path(&node.written_name(&self.datum(port).name))
     }
 
     pub fn wires_from(&self, port: Port) -> &[usize] {

@@ -11,8 +11,12 @@ use crate::ir::pins::{PinFunction, PinName, PinUse};
 
 /// `None` for a block that is none of these.
 fn pin_function(node: &Node) -> Option<PinFunction> {
-    match node.kind.file.name.text.as_str() {
-        _ if !node.kind.is_built_in => None,
+    function_of_block(&node.kind.file.name.text).filter(|_| node.kind.is_built_in)
+}
+
+/// By the name of a built-in block.
+pub(super) fn function_of_block(name: &str) -> Option<PinFunction> {
+    match name {
         "IX" | "IE" => Some(PinFunction::Input),
         "QX" => Some(PinFunction::Output),
         "IW" => Some(PinFunction::Adc),
@@ -33,9 +37,7 @@ pub(super) fn assign(network: &mut Network, pin_names: &PinNames, diagnostics: &
                 .push(Diagnostic::new(Code::Pin, span, message).help("give it as a parameter"));
             continue;
         };
-        let watched = (node.kind.ports.event("IND", false))
-            .map(|port| Port { node: id, port })
-            .filter(|ind| function == PinFunction::Input && !network.wires_from(*ind).is_empty());
+        let watched = watched(network, id, function);
         // A type that is checked by itself has its pin from whoever uses it.
         let name = if written.is_empty() && network.is_lone_type {
             pin_names.spare(function)
@@ -49,6 +51,12 @@ pub(super) fn assign(network: &mut Network, pin_names: &PinNames, diagnostics: &
             network.terminals.insert(id, Terminal { named: name.into(), watched });
         }
     }
+}
+
+/// The block's `IND`, if that is connected, so that its pin's edges are wanted.
+pub(super) fn watched(network: &Network, node: NodeId, function: PinFunction) -> Option<Port> {
+    let ind = Port { node, port: network.nodes[node].kind.ports.event("IND", false)? };
+    (function == PinFunction::Input && !network.wires_from(ind).is_empty()).then_some(ind)
 }
 
 /// `None` if it is no constant.

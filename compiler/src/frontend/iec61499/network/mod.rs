@@ -4,6 +4,7 @@
 //! leaves on the other. `build` lists the steps that make a [`Network`] of a [`Selection`].
 
 mod bindings;
+mod bound;
 mod build;
 mod checks;
 mod cycles;
@@ -13,7 +14,9 @@ mod flatten;
 mod graph;
 mod io;
 mod node;
+mod own_pins;
 mod paths;
+mod pin_names;
 mod promises;
 mod properties;
 mod selection;
@@ -31,6 +34,7 @@ pub(super) use bindings::{ClientPorts, Terminal};
 pub(super) use flatten::flatten;
 pub use graph::{MAX_DEPTH, MAX_INSTANCES, Network};
 pub use node::{DataWire, EventWire, Node, NodeId, Port};
+pub(super) use own_pins::map_pins;
 pub(super) use paths::dangling;
 pub(crate) use promises::promises;
 pub(super) use selection::Resource;

@@ -1,8 +1,10 @@
 //! The parts of a flat network: instances, their ports, and the wires between those.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::bound::{Bound, Source};
 use crate::base::arena::Id;
 use crate::base::source::{Name, Snippet, Span};
 use crate::frontend::iec61499::read::model::{Body, TimingInputs};
@@ -30,6 +32,8 @@ pub struct Node {
     pub service: Option<Rc<Service>>,
     /// The start of the name of its store's binding in Rust.
     pub identifier: String,
+    /// Where `rtfm.toml` has put its type in the place of a foreign one.
+    pub(super) bound: Option<Box<Bound>>,
 }
 
 /// An event port or a data port of an instance.
@@ -78,6 +82,11 @@ impl Node {
         if self.path.is_empty() { port.to_owned() } else { format!("{}.{port}", self.path) }
     }
 
+    /// What the project calls one of its ports.
+    pub(crate) fn written_name<'a>(&self, port: &'a str) -> Cow<'a, str> {
+        self.bound.as_ref().map_or(port.into(), |bound| bound.foreign_path(port).into())
+    }
+
     /// A port's parameter, as it is written.
     pub fn parameter_text(&self, port: usize) -> Option<&str> {
         self.parameters
@@ -103,6 +112,15 @@ impl Port {
     /// Another port of the same instance.
     pub(crate) fn sibling(self, index: usize) -> Self {
         Self { node: self.node, port: index }
+    }
+
+    /// As the start of a connection that takes these members of it.
+    pub(super) fn as_source(self, members: &[Name], negated: bool) -> Source {
+        if members.is_empty() && !negated {
+            Source::Port(self.node.index(), self.port)
+        } else {
+            Source::Computed
+        }
     }
 }
 

@@ -77,7 +77,11 @@ impl Network {
         let mut found: Vec<_> = self
             .locate(&path.text)
             .into_iter()
-            .filter_map(|(node, rest)| Some((node, has(&self.nodes[node], rest)?)))
+            .filter_map(|(id, rest)| {
+                let node = &self.nodes[id];
+                let ours = node.bound.as_ref().map(|bound| bound.our_path(rest));
+                Some((id, has(node, ours.as_deref().unwrap_or(rest))?))
+            })
             .collect();
         if let [(first, _), (second, _), ..] = found[..] {
             let message = format!(

@@ -45,6 +45,11 @@ impl Selection {
             has_peers: false,
         }
     }
+
+    /// Its name, if it is a device.
+    pub(crate) fn device(&self) -> Option<&Name> {
+        (!self.resources.is_empty()).then_some(&self.root.name)
+    }
 }
 
 pub fn drawn(name: &Name, network: Network) -> Instance {

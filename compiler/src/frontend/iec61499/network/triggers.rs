@@ -132,8 +132,11 @@ impl Network {
         let mut inputs = Vec::new();
         for (id, node) in self.nodes.iter().filter(|(id, _)| self.is_block_of_resource(*id)) {
             let events = node.kind.ports.inputs();
-            let types: Vec<_> =
-                events.map(|(port, event)| (port, library.event_type(&node.kind, event))).collect();
+            let type_of = |(port, event)| {
+                let foreign = node.bound.as_ref().and_then(|own| own.ty.foreign_event(event));
+                (port, library.event_type(&node.kind, foreign.as_ref().unwrap_or(event)))
+            };
+            let types: Vec<_> = events.map(type_of).collect();
             if types.iter().all(|(_, ty)| ty.is_none()) {
                 continue;
             }
@@ -192,6 +195,7 @@ impl Network {
             timing: Timing::default(),
             code: None,
             service: None,
+            bound: None,
             // It has no data, and so no store.
             identifier: String::new(),
         });

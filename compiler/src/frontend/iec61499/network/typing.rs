@@ -16,6 +16,7 @@ use crate::base::source::{Name, Snippet};
 use crate::frontend::iec61499::types::block::{Behaviour, Specialisation};
 use crate::frontend::iec61499::types::library::Library;
 use crate::frontend::st::{Declared, Generic};
+use crate::ir::pins::Direction;
 use crate::ir::tree::{Conversion, Expression, Form};
 use crate::ir::types::{Role, Type};
 
@@ -87,7 +88,9 @@ fn scripted_inputs(
 ) -> BTreeMap<Port, Snippet> {
     let mut scripted = BTreeMap::new();
     for (path, value) in assigned {
-        if network.sensor(path).is_some() || library.project.pin_names().has(&path.text) {
+        let is_pin = library.project.pin_names().has(&path.text)
+            || network.own_pin(path, Direction::Input).is_some();
+        if is_pin || network.sensor(path).is_some() {
             continue;
         }
         if let Ok(input) = library.parsed(network.settable(path)) {

@@ -1,5 +1,6 @@
 //! Connections, from the names of their ends to ports.
 
+use super::bound::Translated;
 use super::{DataWire, EventWire, Network, Node, NodeId, Port};
 use crate::base::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::base::source::{Name, Span};
@@ -73,6 +74,11 @@ impl Wiring<'_> {
     pub(super) fn connect(&mut self, container: NodeId, connection: &Connection) {
         let Some((source, destination)) = self.ends(container, connection) else { return };
         let span = connection.source.span.to(connection.destination.span);
+        let (source, destination) = match self.through_bindings(source, destination, connection) {
+            Ok(Some(ends)) => ends,
+            Ok(None) => return,
+            Err(error) => return self.diagnostics.push(*error),
+        };
         // 4diac 1.x lists the links of adapters among the data connections.
         let is_link = self.is_adapter(&source) && self.is_adapter(&destination);
         let carries = if is_link { Carries::Adapters } else { connection.carries };
@@ -101,6 +107,48 @@ impl Wiring<'_> {
         ports.adapters.iter().any(|adapter| adapter.name.is(&end.port.text))
             && ports.datum(&end.port.text, end.is_input).is_none()
             && ports.event(&end.port.text, end.is_input).is_none()
+    }
+
+    /// The ends, by the names that the types of their nodes have. `None` if a binding leaves no
+    /// port for one of them.
+    fn through_bindings(
+        &mut self,
+        source: End,
+        destination: End,
+        connection: &Connection,
+    ) -> Result<Option<(End, End)>, Box<Diagnostic>> {
+        let is_bound = |end: &End| self.network.nodes[end.node].bound.is_some();
+        if !is_bound(&source) && !is_bound(&destination) {
+            return Ok(Some((source, destination)));
+        }
+        // The network inside a bound composite is written with that type's own names.
+        let translate = |end: &End, is_outside: bool| match &self.network.nodes[end.node].bound {
+            Some(bound) if is_outside => bound.translate(&end.port, end.is_input),
+            _ => Ok(Translated::Port(end.port.clone())),
+        };
+        match (
+            translate(&source, !source.is_input)?,
+            translate(&destination, destination.is_input)?,
+        ) {
+            (Translated::Port(from), Translated::Port(to)) => {
+                return Ok(Some((End { port: from, ..source }, End { port: to, ..destination })));
+            }
+            (Translated::Port(from), Translated::PinInput(position)) => {
+                let found = data_port(&self.network.nodes[source.node], &from, source.is_input);
+                let (port, members) = found.ok_or_else(|| self.lacks(&source, "data"))?;
+                let from = Port { node: source.node, port }.as_source(&members, connection.negated);
+                if let Some(bound) = &mut self.network.nodes[destination.node].bound {
+                    bound.pin_inputs[position].source = Some(from);
+                }
+            }
+            _ => {}
+        }
+        if let Some(written) = connection.timing.span {
+            let message =
+                "rtfm.toml drops an end of this connection, so its timing applies to nothing";
+            self.diagnostics.object(Diagnostic::new(Code::UnappliedTiming, written, message));
+        }
+        Ok(None)
     }
 
     fn lacks(&self, end: &End, what: &str) -> Box<Diagnostic> {

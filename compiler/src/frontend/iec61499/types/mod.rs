@@ -6,6 +6,7 @@
 pub(crate) mod block;
 
 /// What passes between the devices of a system.
+pub(crate) mod bound;
 pub(crate) mod crossings;
 
 /// The record of what stands in for parts that cannot be compiled.

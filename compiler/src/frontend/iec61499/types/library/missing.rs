@@ -25,6 +25,10 @@ impl Library<'_> {
             .suggest(short, known)
     }
 
+    pub(crate) fn missing_types(&self) -> impl Iterator<Item = &str> {
+        self.missing.iter().map(|name| name.text.as_str())
+    }
+
     /// Makes one error of those about missing types.
     pub fn gather_missing(&mut self) {
         let mut missing = std::mem::take(&mut self.missing);

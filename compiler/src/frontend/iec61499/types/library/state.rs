@@ -17,6 +17,7 @@ use crate::frontend::iec61499::types::stand_ins::StandIns;
 use crate::frontend::st::parse::Parsed;
 use crate::frontend::st::{self, Checker, Declared, FbScope, MAX_TYPE_DEPTH, Sharing};
 use crate::ir::names::Names;
+use crate::ir::own_pins::OwnPin;
 use crate::ir::program::{FaultId, FaultPlace, Program};
 use crate::ir::tree::{Expression, Item, Origin};
 use crate::ir::typed_program::TypedProgram;
@@ -80,6 +81,8 @@ pub struct Library<'a> {
     done: HashMap<Job, Checked<Outcome>>,
     running: Vec<Job>,
     pub(super) missing: Vec<Name>,
+    /// Of the parts that have been checked: the pins whose names `rtfm.toml` has yet to map.
+    pub(crate) unmapped_pins: Vec<OwnPin>,
     pub(crate) blocks: Blocks,
     pub(crate) stand_ins: StandIns,
     /// By the file of its system.
@@ -135,6 +138,7 @@ impl<'a> Library<'a> {
             done: HashMap::new(),
             running: Vec::new(),
             missing: Vec::new(),
+            unmapped_pins: Vec::new(),
             blocks: Blocks::default(),
             stand_ins: StandIns::default(),
             distributions: HashMap::new(),
