@@ -143,9 +143,23 @@ fn generic_ports_take_arrays_structs_and_constants() {
 fn the_short_names_of_constants_need_an_import() {
     let user = simple("User", " -> X: BYTE", "X := ENABLED;");
     assert_eq!(folder().with_type(&user).codes("User.fbt"), "E0102");
-    let own = packaged(&constants("Modes", "ENABLED: BYTE = 7"), "plant", &[]);
-    let ran = folder().with_type(&user).with_type(&own).rtfmc("build User.fbt --emit rust -o out");
-    ran.succeeds();
+    let own = packaged(&constants("Modes", "ENABLED: STRING = 'on'"), "plant", &[]);
+    let user = simple("User", " -> X: STRING", "X := ENABLED;");
+    assert_eq!(folder().with_type(&user).with_type(&own).codes("User.fbt"), "");
+}
+
+#[test]
+fn a_missing_import_is_called_what_it_is() {
+    let check = |code: &str| {
+        let imports = ["plant::signals::LIMITS::NO_READING", "plant::Smooth"];
+        let gauge = packaged(&simple("Gauge", " -> Raw: WORD", code), "plant", &imports);
+        folder().with_type(&gauge).rtfmc("check Gauge.fbt").exits(1)
+    };
+    check("Raw := NO_READING;")
+        .says("the constant `NO_READING` is missing")
+        .says("file of `plant::signals::LIMITS`");
+    check("Raw := Smooth(Raw);").says("the function `Smooth` is missing");
+    check("Raw := NO_READING; Raw := Smooth(Raw);").says("1 function and 1 constant are missing");
 }
 
 #[test]

@@ -10,6 +10,24 @@ use crate::ir::program::{FaultId, FaultKind};
 use crate::ir::tree::Expression;
 use crate::ir::types::{Signature, Type};
 
+/// What the place of a name says that it must be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NameKind {
+    Type,
+    Function,
+    Constant,
+}
+
+impl NameKind {
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Type => "type",
+            Self::Function => "function",
+            Self::Constant => "constant",
+        }
+    }
+}
+
 /// A name is looked up as seen from the file that its span is in. `None` is for a name that does
 /// not exist, which the caller reports.
 pub(crate) trait Context {
@@ -53,6 +71,11 @@ pub(crate) trait Context {
 
     /// Reports that `name` is no known type.
     fn missing_type(&mut self, name: &Name) -> Reported;
+
+    /// Reports that `name`, which is imported, is nowhere to be found.
+    fn missing_import(&mut self, _kind: NameKind, name: &Name) -> Reported {
+        self.missing_type(name)
+    }
 
     /// Whether the name has a package, or an import gives it one. If nothing of that name is found,
     /// a library is missing.

@@ -13,7 +13,7 @@ mod sharing;
 
 pub(crate) use check::{BuiltInFb, CheckedRoutine, Checker, FbScope, Symbol};
 pub use check::{RESERVED, Usage};
-pub(crate) use context::Context;
+pub(crate) use context::{Context, NameKind};
 pub use declared::{Declared, FunctionSource, Generic};
 pub use limits::{MAX_NESTING, MAX_STRING, MAX_TYPE_BYTES, MAX_TYPE_DEPTH};
 pub(crate) use sharing::Sharing;

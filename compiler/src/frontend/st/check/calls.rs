@@ -9,6 +9,7 @@ use super::references::sharing;
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::{Name, Span};
 use crate::frontend::st::ast::{self, ASSIGNMENT, Argument, Form};
+use crate::frontend::st::context::NameKind;
 use crate::frontend::st::declared::FunctionSource;
 use crate::ir::tree::{Block, Expression, Invoke, Statement};
 use crate::ir::types::{BlockShape, Role, Signature, Type};
@@ -101,7 +102,9 @@ impl Checker<'_> {
             Some(function) => {
                 function.and_then(|function| self.call_function(&function, arguments, span))
             }
-            None if self.context.is_imported(name) => Err(self.context.missing_type(name)),
+            None if self.context.is_imported(name) => {
+                Err(self.context.missing_import(NameKind::Function, name))
+            }
             None => self.fail(Code::Unknown, name.span, format!("there is no function `{name}`")),
         })
     }

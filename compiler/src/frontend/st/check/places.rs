@@ -7,6 +7,7 @@ use super::place::{Part, Place, Root};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::{Name, Span};
 use crate::frontend::st::ast::{self, Form};
+use crate::frontend::st::context::NameKind;
 use crate::frontend::st::declared::Declared;
 use crate::ir::elementary::{Elementary, Kind};
 use crate::ir::program::FaultKind;
@@ -78,7 +79,7 @@ impl Checker<'_> {
             return Ok(Place::of(value, name.span));
         }
         if self.context.is_imported(name) {
-            return Err(self.context.missing_type(name));
+            return Err(self.context.missing_import(NameKind::Constant, name));
         }
         let known = self
             .locals

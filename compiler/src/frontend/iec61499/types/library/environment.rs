@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::lookup;
 use super::state::{Job, Library, Outcome};
-use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics, Reported};
+use crate::base::diagnostics::{Checked, Code, Diagnostics, Reported};
 use crate::base::source::{Name, Span};
 use crate::frontend::iec61499::read::model::Body;
 use crate::frontend::iec61499::types::block::FbType;
-use crate::frontend::st::{Checker, Context, Declared, FbScope, FunctionSource, Sharing};
+use crate::frontend::st::{Checker, Context, Declared, FbScope, FunctionSource, NameKind, Sharing};
 use crate::ir::names::Case;
 use crate::ir::program::{FaultId, FaultKind, FaultPlace};
 use crate::ir::tree::{Expression, Item};
@@ -129,14 +129,11 @@ impl Context for Library<'_> {
     }
 
     fn missing_type(&mut self, name: &Name) -> Reported {
-        self.missing.push(name.clone());
-        // Several make one error in the end, which has its own hints.
-        let error = if self.missing[0].is(&name.text) {
-            self.missing_error(name)
-        } else {
-            Diagnostic::new(Code::MissingType, name.span, format!("the type `{name}` is missing"))
-        };
-        self.diagnostics.error(self.hint_at_stand_ins(error, name))
+        self.report_missing(NameKind::Type, name)
+    }
+
+    fn missing_import(&mut self, kind: NameKind, name: &Name) -> Reported {
+        self.report_missing(kind, name)
     }
 
     fn is_imported(&self, name: &Name) -> bool {

@@ -15,7 +15,7 @@ use crate::frontend::iec61499::types::block::{Blocks, CompiledFb};
 use crate::frontend::iec61499::types::crossings::Distribution;
 use crate::frontend::iec61499::types::stand_ins::StandIns;
 use crate::frontend::st::parse::Parsed;
-use crate::frontend::st::{self, Checker, Declared, FbScope, MAX_TYPE_DEPTH, Sharing};
+use crate::frontend::st::{self, Checker, Declared, FbScope, MAX_TYPE_DEPTH, NameKind, Sharing};
 use crate::ir::names::Names;
 use crate::ir::own_pins::OwnPin;
 use crate::ir::program::{FaultId, FaultPlace, Program};
@@ -80,7 +80,7 @@ pub struct Library<'a> {
     pub(super) constants: Option<ConstantIndex>,
     done: HashMap<Job, Checked<Outcome>>,
     running: Vec<Job>,
-    pub(super) missing: Vec<Name>,
+    pub(super) missing: Vec<(NameKind, Name)>,
     /// Of the parts that have been checked: the pins whose names `rtfm.toml` has yet to map.
     pub(crate) unmapped_pins: Vec<OwnPin>,
     pub(crate) blocks: Blocks,
