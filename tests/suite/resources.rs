@@ -143,6 +143,8 @@ fn a_generic_class_is_only_for_its_own_ports() {
     assert_eq!(codes("GEN_CLIENT", link, values), "");
     assert_eq!(codes("GEN_AND", link, values), "E0204");
     assert_eq!(codes("GEN_LOG", "REQ -> CNF", ""), "E0204");
+    let alone = folder().with_type(&generic("T", "GEN_E_SPLIT", "EI -> EO1, EO2, EO3", ""));
+    alone.rtfmc("build T.fbt --emit rust -o out").succeeds();
 }
 
 #[test]
@@ -170,4 +172,30 @@ fn an_array_of_any_length_takes_its_bounds_from_its_parameter() {
         .with_type(&system("p: Sum, A=[5,2(6)], B=[[1,2],[3,100]]", ""))
         .script("S.sys --virtual", "fire p.REQ|print p.S")
         .prints("p.S = 117");
+}
+
+#[test]
+fn an_event_input_follows_a_variable() {
+    let blocks = "boot: E_RESTART; trig: E_TRIG; key: IE, QI=TRUE, PARAMS='button'; n: E_CTU";
+    let settings = "io = { period = '10ms', variables.button = { type = 'BOOL', input = 'P0.4' } }";
+    let press = "set io.button TRUE|wait 50ms|set io.button FALSE|wait 50ms";
+    folder()
+        .with_type(&system(blocks, "boot.COLD > trig.REQ; key.IND > n.CU"))
+        .with("rtfm.toml", settings)
+        .script("S.sys --virtual", &format!("set io.button FALSE|{press}|{press}|count key.IND"))
+        .prints("key.IND fired 2");
+}
+
+#[test]
+fn a_wide_input_or_output_without_a_process_image_can_stand_in() {
+    let blocks = "boot: E_RESTART; trig: E_TRIG; \
+        level: ID, QI=TRUE, PARAMS='1.2'; valve: QD, QI=TRUE, PARAMS='2.1'";
+    let connections = "boot.COLD > trig.REQ; level.IND > valve.REQ | level.IN > valve.OUT";
+    let folder = folder().with_type(&system(blocks, connections));
+    folder.rtfmc("check S.sys").exits(1).says("`--stand-ins` simulates");
+    let script = "print level.QO|set level.IN 16#2A|fire level.IND|expect valve.OUT 16#2A";
+    folder
+        .script("S.sys --virtual --stand-ins", script)
+        .prints("level.QO = TRUE")
+        .says("block `ID` (has no variable): level");
 }

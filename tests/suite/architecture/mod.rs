@@ -27,8 +27,9 @@ const PIPELINE: [&str; 14] = [
 const CRATES: [&str; 4] = ["compiler", "runtime-kernel", "runtime-hosted", "stdlib-fbs"];
 
 /// Files outside `codegen` with a string that looks like output, and why it is none.
-const NOT_OUTPUT: [(&str, &str); 3] = [
+const NOT_OUTPUT: [(&str, &str); 4] = [
     ("frontend::iec61499::distribution::glue", "Structured Text, which the front end then reads"),
+    ("frontend::iec61499::types::library::adapter_classes", "Structured Text, likewise"),
     ("frontend::rtfm_core::marked", "the markers with which the user's code is parsed"),
     ("report::graphs::dot", "DOT"),
 ];

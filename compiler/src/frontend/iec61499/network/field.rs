@@ -6,15 +6,14 @@
 use std::rc::Rc;
 
 use super::bindings::{Bindings, ClientPorts};
+use super::variants::WITHOUT_PINS;
 use super::{Network, Node, NodeId, Port, Selection};
 use crate::base::diagnostics::{Code, Diagnostic};
 use crate::base::source::Name;
 use crate::config::io::ClientId;
 use crate::frontend::iec61499::types::library::Library;
+use crate::frontend::iec61499::types::stand_ins::HINT;
 use crate::ir::field::{Io, Packing, Place, Variable};
-
-/// The I/O blocks that can only name a variable, and never a pin.
-const WITHOUT_PINS: [&str; 6] = ["IB", "ID", "IL", "QB", "QD", "QL"];
 
 /// How the names of a client's data ports begin.
 const SENT: &str = "SD_";
@@ -115,7 +114,9 @@ impl Binder<'_, '_> {
         let known = variables.map(|variable| variable.name.text.as_str());
         let cause =
             format!("needs a constant `PARAMS` that names a variable of rtfm.toml, not '{text}'");
-        self.errors.push(self.refusal(id, "PARAMS", &cause).suggest(&text, known));
+        let error = self.refusal(id, "PARAMS", &cause).suggest(&text, known);
+        let has_image = self.library.project.io.all().next().is_some();
+        self.errors.push(if has_image { error } else { error.note(HINT) });
     }
 
     fn client_id(&mut self, id: NodeId) -> Option<ClientId> {

@@ -7,7 +7,7 @@ use super::bound::Bound;
 use super::selection::without_ports;
 use super::stand_ins::Postponed;
 use super::var_config::{Parameter, configured, leads_into};
-use super::variants::{Texts, variant};
+use super::variants::{Texts, stand_in_without_image, variant};
 use super::wiring::{Wiring, data_port};
 use super::{MAX_DEPTH, MAX_INSTANCES, Network, Node, NodeId, Port, Selection};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
@@ -83,7 +83,9 @@ impl Flattening<'_, '_> {
             {
                 self.library.parsed(built_in)?
             }
-            InstanceType::Given(file) => Rc::clone(file),
+            InstanceType::Given(file) => {
+                self.library.of_generic_class(file).unwrap_or_else(|| Rc::clone(file))
+            }
             InstanceType::Named(ty) => self
                 .library
                 .find(ty, BLOCK_FILES)
@@ -91,6 +93,7 @@ impl Flattening<'_, '_> {
                 .unwrap_or_else(|| Err(self.library.missing_type(ty)))?,
         };
         let file = variant(&file, &texts, self.library).unwrap_or(file);
+        let file = stand_in_without_image(&file, name, self.library).unwrap_or(file);
         let file = (instance.data_type.as_ref())
             .and_then(|data_type| self.library.stand_in_for_struct_block(&file, data_type))
             .unwrap_or(file);

@@ -5,11 +5,15 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::graph::Network;
-use crate::base::source::Snippet;
+use crate::base::source::{Name, Snippet};
 use crate::config::io::ClientId;
-use crate::frontend::iec61499::read::model::TypeFile;
+use crate::frontend::iec61499::read::model::{Body, Definition, TypeFile};
 use crate::frontend::iec61499::types::library::Library;
+use crate::frontend::iec61499::types::stand_ins::Cause;
 use crate::ir::net::Role;
+
+/// The I/O blocks that can only name a variable, and never a pin.
+pub(super) const WITHOUT_PINS: [&str; 6] = ["IB", "ID", "IL", "QB", "QD", "QL"];
 
 /// Parameters as they are written, by port in capitals.
 pub(super) type Texts = HashMap<String, Snippet>;
@@ -44,6 +48,26 @@ pub(super) fn variant(
         _ => return None,
     };
     library.built_in(&format!("{prefix}{name}"))?.ok()
+}
+
+/// With `--stand-ins`: the stand-in for the `instance` of an I/O block that only a variable can serve,
+/// in a project that has no process image.
+pub(super) fn stand_in_without_image(
+    file: &TypeFile,
+    instance: &Name,
+    library: &mut Library<'_>,
+) -> Option<Rc<TypeFile>> {
+    let Definition::Block(interface, _) = &file.definition else { return None };
+    let needs_one = library.stand_ins.are_allowed
+        && library.sources.is_built_in(file.name.span.file)
+        && WITHOUT_PINS.contains(&file.name.text.as_str())
+        && library.project.io.all().next().is_none();
+    needs_one.then(|| {
+        // A stand-in's name has its place in the model, which tells it from a built-in block.
+        let name = Name { text: file.name.text.clone(), span: instance.span };
+        let bare = TypeFile::new(name, Definition::Block(interface.clone(), Body::None));
+        library.stand_in_for(&bare, Cause::NoVariable)
+    })
 }
 
 impl Network {

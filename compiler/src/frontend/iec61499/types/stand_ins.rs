@@ -33,6 +33,8 @@ pub(crate) enum Cause {
     OnlyInterface,
     ForeignLanguage,
     DoesNotCompile,
+    /// It is an I/O block that needs a variable of a process image.
+    NoVariable,
 }
 
 #[derive(Clone, Debug)]
@@ -185,6 +187,7 @@ impl fmt::Display for Cause {
             Self::OnlyInterface => "only an interface",
             Self::ForeignLanguage => "in a foreign language",
             Self::DoesNotCompile => "does not compile",
+            Self::NoVariable => "has no variable",
         })
     }
 }

@@ -15,8 +15,11 @@ use crate::frontend::st::ast::TypeSpec;
 use crate::ir::family::Family;
 
 impl Library<'_> {
-    /// `None` if the file names no class, or has not the ports of that class.
-    pub(super) fn of_generic_class(&mut self, file: &TypeFile) -> Option<Rc<TypeFile>> {
+    /// `None` if the file has a behaviour, names no class, or has not the ports of that class.
+    pub(crate) fn of_generic_class(&mut self, file: &TypeFile) -> Option<Rc<TypeFile>> {
+        if !self.lacks_behaviour(file) {
+            return None;
+        }
         let id = file.name.span.file;
         if let Some(known) = self.generic.get(&id) {
             return known.clone();

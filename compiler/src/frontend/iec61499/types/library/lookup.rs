@@ -208,10 +208,7 @@ impl Library<'_> {
                 self.report_replaced_timing(&file);
                 built_in
             }
-            Some(Ok(file))
-                if self.lacks_behaviour(&file)
-                    && let Some(generic) = self.of_generic_class(&file) =>
-            {
+            Some(Ok(file)) if let Some(generic) = self.of_generic_class(&file) => {
                 self.report_replaced_timing(&file);
                 Some(Ok(generic))
             }
