@@ -1,7 +1,8 @@
 //! The values that 4diac gives where the standard says nothing or something else, and its dialect.
 
 use crate::support::xml::{
-    algorithm, block, composite, constants, function, simple, simple_with, structure, variables,
+    algorithm, block, composite, constants, function, simple, simple_with, structure, system,
+    variables,
 };
 use crate::support::{EXACT, Folder, Ran, folder};
 
@@ -25,7 +26,7 @@ const METHODS: [(&str, &str); 8] = [
 
 fn project() -> Folder {
     let twice = "VAR_IN_OUT a: INT; b: INT; END_VAR a := a * 2; b := b + 1;";
-    let first = ": INT VAR_INPUT a: ARRAY[0..2] OF INT := [7, 7, 7]; END_VAR
+    let digits = ": INT VAR_INPUT a: ARRAY[0..2] OF INT := [7, 7, 7]; END_VAR
         Digits := a[0] * 100 + a[1] * 10 + a[2];";
     folder()
         .with_type(&structure(
@@ -34,7 +35,7 @@ fn project() -> Folder {
         ))
         .with_type(&constants("Tables", "TABLE: ARRAY[1..3] OF INT = [1, 2(2)]"))
         .with_type(&function("Twice", twice))
-        .with_type(&function("Digits", first))
+        .with_type(&function("Digits", digits))
         .with_type(&function(
             "Tail",
             "VAR_IN_OUT a: STRING; b: STRING; END_VAR a := 'abc'; b[4] := 'd';",
@@ -178,6 +179,19 @@ fn a_connection_copies_an_array_index_to_index() {
     folder.script("Pair.fbt --virtual", "fire REQ|expect B [-1, 1, 2, 0]").succeeds();
 }
 
+#[test]
+fn copies_and_edits_have_a_bound_on_their_time() {
+    let data = "-> K: INT; S: STRING; W: WSTRING; A: ARRAY[1..80, 1..5] OF INT; B: ARRAY[0..99, 0..9] OF DINT";
+    let text = "K := K + 1; A[K, 2] := K; B := A; B := TO_BIG_ENDIAN(B); Twice(A[K, 1], A[2, K]);
+        S[K] := 'x'; S := TOUPPER(REPLACE(S, S, K, 3)); W[K] := \"a\"; W := TO_BIG_ENDIAN(W);";
+    let blocks = "start: E_RESTART; clock: E_CYCLE, DT=T#100ms; t: T";
+    let folder = project()
+        .with_type(&simple("T", data, text))
+        .with("Plant.sys", system(blocks, "start.COLD > clock.START; clock.EO > t.REQ"));
+    let ran = folder.rtfmc("analyze Plant.sys --target lpc1768").succeeds();
+    assert!(ran.out.contains("Every deadline is met"), "{}", ran.out);
+}
+
 /// A block as 4diac 1.x saves it.
 fn old_block(data: &str, text: &str) -> String {
     let algorithm = format!(r#"<Algorithm Name="REQ"><ST Text="{text}"/></Algorithm>"#);
@@ -188,11 +202,11 @@ fn old_block(data: &str, text: &str) -> String {
 fn text_of_4diac_1_converts_numbers_with_a_warning() {
     let data = "-> I: INT; B: BOOL; W: WORD; R: REAL";
     let text = "VAR_TEMP n: UINT := 6; l: LREAL := 2.75; END_VAR
-        I := n; B := n; R := l; I := I + l; W := I; W := W + I;";
+        I := n; B := n; R := l; I := I + l; W := I; W := W + I; I := I + 16#FFFF; n := -1; B := B AND n = 65535;";
     let folder = folder().with_type(&old_block(data, text));
     let codes = folder.codes("T.fbt");
     assert!(codes.split(' ').all(|code| code == "W0320"), "{codes}");
-    let script = "fire REQ|expect I 8|expect B TRUE|expect R 2.75|expect W 16";
+    let script = "fire REQ|expect I 7|expect B TRUE|expect R 2.75|expect W 16";
     folder.script("T.fbt --virtual", script).succeeds();
     assert_eq!(folder.with_type(&old_block(data, "I := T#1s;")).codes("T.fbt"), "E0301");
 }

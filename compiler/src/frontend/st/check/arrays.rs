@@ -46,9 +46,8 @@ pub(super) fn differs_in_bounds(source: &Type, destination: &Type) -> bool {
 }
 
 fn loses_elements(source: &Type, destination: &Type) -> bool {
-    let (Type::Array(source), Type::Array(destination)) = (source, destination) else {
-        return false;
-    };
+    let Type::Array(source) = source else { return false };
+    let Type::Array(destination) = destination else { return false };
     Overlap::of(source, destination).length < source.length
         || loses_elements(&source.element, &destination.element)
 }
@@ -121,11 +120,22 @@ impl Checker<'_> {
 
     /// A loop for each dimension, down to where the two have one type.
     fn copy_elements(&mut self, source: Expression, destination: Expression) -> Statement {
-        let (from, to) = match (&source.ty, &destination.ty) {
-            (Type::Array(from), Type::Array(to)) if from != to => (from.clone(), to.clone()),
-            _ => return Statement::Assign { place: destination, value: source },
-        };
-        let overlap = Overlap::of(&from, &to);
+        match (source.ty.clone(), destination.ty.clone()) {
+            (Type::Array(from), Type::Array(to)) if from != to => {
+                self.copy_dimension(source, &from, destination, &to)
+            }
+            _ => Statement::Assign { place: destination, value: source },
+        }
+    }
+
+    fn copy_dimension(
+        &mut self,
+        source: Expression,
+        from: &ArrayType,
+        destination: Expression,
+        to: &ArrayType,
+    ) -> Statement {
+        let overlap = Overlap::of(from, to);
         if overlap.length == 0 {
             return Statement::Scope(Vec::new());
         }

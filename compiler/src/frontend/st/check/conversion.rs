@@ -39,12 +39,18 @@ impl Checker<'_> {
         if !given.ty.widens_to(wanted) {
             return match wanted.elementary() {
                 Some(to) if self.may_narrow(&given.ty, wanted, span) => {
-                    Ok(self.narrow(given, to, span))
+                    self.narrow(given, to, span)
                 }
                 _ => self.mismatch(&given.ty, wanted, span),
             };
         }
         if !given.is_in_range_of(wanted) {
+            if let Some(to) = wanted.elementary()
+                && given.ty == Type::AnyInt
+                && self.is_old_dialect()
+            {
+                return self.narrow(given, to, span);
+            }
             let shown = given.int().map_or("this number".into(), |value| value.to_string());
             return self.fail(Code::Range, span, format!("{shown} does not fit {wanted}"));
         }

@@ -1,7 +1,7 @@
 //! Expressions, by their form.
 
 use super::checker::Checker;
-use crate::base::diagnostics::{Checked, Code};
+use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::Span;
 use crate::frontend::st::ast::{self, Binary, Form};
 use crate::ir::elementary::Kind;
@@ -101,7 +101,9 @@ impl Checker<'_> {
         match self.convert(checked, ty, span)?.value() {
             Some(value) => Ok(value.clone()),
             None if was_constant => {
-                self.fail(Code::Range, span, format!("this text is longer than the {ty} holds"))
+                let message = format!("this text is longer than the {ty} holds");
+                let help = "declare a greater length, or raise `string_capacity` in rtfm.toml";
+                self.report(Diagnostic::new(Code::Range, span, message).help(help))
             }
             None => self.fail(Code::NotConstant, span, "this must be known at compile time"),
         }

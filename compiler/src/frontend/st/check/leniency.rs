@@ -5,11 +5,12 @@
 //! literal that did not fit its unsigned neighbour, since the user has not chosen that type.
 
 use super::checker::Checker;
-use super::constants::{numeric, whole_number};
-use crate::base::diagnostics::{Code, Diagnostic};
+use super::constants::{integer, numeric, whole_number};
+use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::Span;
+use crate::frontend::st::ast::Binary;
 use crate::ir::elementary::{Elementary, Kind};
-use crate::ir::tree::{Comparison, Conversion, Expression};
+use crate::ir::tree::{Conversion, Expression};
 use crate::ir::types::Type;
 
 fn is_arithmetic(ty: &Type) -> bool {
@@ -17,7 +18,7 @@ fn is_arithmetic(ty: &Type) -> bool {
 }
 
 impl Checker<'_> {
-    fn is_old_dialect(&self) -> bool {
+    pub(super) fn is_old_dialect(&self) -> bool {
         self.scope.routines.iter().any(|source| source.routine.is_old_dialect())
     }
 
@@ -38,19 +39,23 @@ impl Checker<'_> {
     }
 
     /// As C++ converts: a real is truncated, an integer wraps, and all but 0 is `TRUE`.
-    pub(super) fn narrow(&mut self, given: Expression, to: Elementary, span: Span) -> Expression {
-        let from = given.ty.clone().settled();
+    pub(super) fn narrow(
+        &mut self,
+        given: Expression,
+        to: Elementary,
+        span: Span,
+    ) -> Checked<Expression> {
+        let from = given.least_usual_type();
         let message = format!("{from} is taken as {} here, which can change it", to.name());
         let warning = Diagnostic::new(Code::Narrowing, span, message)
             .help(format!("say that this is meant with `{from}_TO_{}`", to.name()));
         self.context.diagnostics().push(warning);
         if to == Elementary::Bool {
-            let zero = Expression::constant(given.ty.clone(), given.ty.initial_value());
-            Expression::operation(to, Comparison::Unequal, [given, zero])
+            self.binary(Binary::Unequal, given, integer(Type::AnyInt, 0), span)
         } else if from.kind() == Some(Kind::Real) && to.kind() != Kind::Real {
-            whole_number(given, Conversion::Truncate, to.into())
+            Ok(whole_number(given, Conversion::Truncate, to.into()))
         } else {
-            numeric(given, to)
+            Ok(numeric(given, to))
         }
     }
 }

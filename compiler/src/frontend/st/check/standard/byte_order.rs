@@ -16,7 +16,8 @@ pub(super) fn convert(checker: &mut Checker<'_>, mut call: Call<'_>) -> Checked<
     }
     let order =
         if call.name.contains("BIG") { ByteOrder::BigEndian } else { ByteOrder::LittleEndian };
-    match reordered(checker, input, order, &mut { MAX_MEMBERS }) {
+    let mut members_left = MAX_MEMBERS;
+    match reordered(checker, input, order, &mut members_left) {
         Some(result) => Ok(result),
         None => {
             let message = format!("`{}` takes at most {MAX_MEMBERS} members of structs", call.name);
