@@ -9,7 +9,7 @@ use super::stand_ins::Postponed;
 use super::var_config::{Parameter, configured, leads_into};
 use super::variants::{Texts, stand_in_without_image, variant};
 use super::wiring::{Wiring, data_port};
-use super::{MAX_DEPTH, MAX_INSTANCES, Network, Node, NodeId, Port, Selection};
+use super::{MAX_DEPTH, MAX_INSTANCES, Network, Node, NodeId, Port, Selection, long_texts};
 use crate::base::diagnostics::{Checked, Code, Diagnostic};
 use crate::base::source::{FileId, Name, Snippet, Span};
 use crate::frontend::iec61499::read::model::{
@@ -118,6 +118,7 @@ impl Flattening<'_, '_> {
             Some(bound) if bound.ty.binding.service.is_some() => Rc::clone(&bound.ty.ours),
             _ => FbType::of(&file, instance.data_type.as_ref(), name.span, self.library)?,
         };
+        let fb_type = long_texts::fit(fb_type, instance, &texts, self.library);
         let service = match &fb_type.behaviour {
             Behaviour::Service(path) => Some(
                 self.services

@@ -13,6 +13,7 @@ mod field;
 mod flatten;
 mod graph;
 mod io;
+mod long_texts;
 mod node;
 mod own_pins;
 mod paths;

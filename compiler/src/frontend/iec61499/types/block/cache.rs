@@ -12,9 +12,14 @@ use crate::ir::types::Type;
 /// It keeps its file alive, and with that the address that it is filed under.
 type KnownType = (Rc<TypeFile>, Checked<Rc<FbType>>);
 
+/// Each after the index of its port.
+type Capacities = Vec<(usize, u16)>;
+
 #[derive(Default)]
 pub struct Blocks {
     /// By file, and by the data type that a generic block is set to.
     pub(crate) types: HashMap<(*const TypeFile, Option<Type>), KnownType>,
+    /// By one of `types`, and the capacities that its inputs need.
+    pub(crate) widened: HashMap<(*const FbType, Capacities), Rc<FbType>>,
     pub(crate) compiled: HashMap<(*const FbType, Specialisation), Checked<Rc<CompiledFb>>>,
 }

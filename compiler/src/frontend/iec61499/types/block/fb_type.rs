@@ -21,7 +21,7 @@ pub enum Behaviour {
 }
 
 /// A block type that can be instantiated.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct FbType {
     pub file: Rc<TypeFile>,
     pub ports: Ports,

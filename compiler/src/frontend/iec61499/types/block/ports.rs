@@ -28,14 +28,14 @@ pub struct DataPort {
     pub has_initial: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct AdapterPort {
     pub name: Name,
     pub is_plug: bool,
     pub ty: Rc<TypeFile>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Ports {
     /// Outputs first, so that an output's index is its bit in a mask.
     pub events: Vec<EventPort>,
