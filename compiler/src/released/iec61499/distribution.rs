@@ -13,6 +13,11 @@ use crate::released::pin_holders::with_names;
 impl Distribution {
     /// Worked out once for each system's `file`.
     pub fn cached(system: &System, file: FileId, library: &mut Library<'_>) -> Checked<Rc<Self>> {
-        with_names(library, |library| Self::of(system, file, find_rates, library))
+        let found = with_names(library, |library| Self::of(system, file, find_rates, library))?;
+        let errors_before = library.diagnostics.mark();
+        for error in found.faults.iter().flat_map(|fault| &fault.errors) {
+            library.diagnostics.push(error.clone());
+        }
+        library.diagnostics.since(errors_before).map(|()| found)
     }
 }

@@ -113,6 +113,9 @@ pub(super) fn device(
         Some(_) => Distribution::of(system, device.name.span.file, find_rates, library)?,
         None => Rc::default(),
     };
+    if let Some(position) = position {
+        distribution.check_faults(position, library.diagnostics)?;
+    }
     let mut contents = Contents::of(device, &[], library)?;
     let mut whole = std::mem::take(&mut contents.network);
     whole.imply_start();

@@ -3,8 +3,11 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::base::arena::Table;
+use crate::base::source::Name;
 use crate::frontend::iec61499::network::{Network, Node};
-use crate::frontend::iec61499::read::model::{self, Connection, Device, InstanceType, System};
+use crate::frontend::iec61499::read::model::{
+    self, Carries, Connection, Device, InstanceType, System,
+};
 
 const RECEIVING_TYPES: [&str; 3] = ["SUBSCRIBE_", "SERVER_", "CLIENT_"];
 
@@ -20,7 +23,8 @@ pub struct Home {
 /// All in capitals.
 pub struct Homes {
     by_path: HashMap<String, Home>,
-    /// The ports that a resource with communication blocks of its own connects something to.
+    /// The inputs that a resource feeds by itself, in the place of a message. With a dot after
+    /// it, an adapter that it links.
     glued: HashSet<String>,
 }
 
@@ -74,10 +78,21 @@ impl Homes {
             for resource in &device.resources {
                 let key = format!("{}.{}", device.name.key(), resource.name.key());
                 let receives = resource.network.instances.iter().any(can_receive);
-                let own = resource.network.connections.iter().filter(|wire| {
-                    receives && !drawn.contains(&(wire.source.key(), wire.destination.key()))
-                });
-                glued.extend(own.map(|wire| format!("{key} {}", wire.destination.key())));
+                for wire in &resource.network.connections {
+                    if drawn.contains(&(wire.source.key(), wire.destination.key())) {
+                        continue;
+                    }
+                    let destination = format!("{key} {}", wire.destination.key());
+                    if wire.carries != Carries::Events {
+                        // 4diac 1.x lists the links of adapters among the data connections.
+                        glued.insert(format!("{key} {}.", wire.source.key()));
+                        glued.insert(format!("{destination}."));
+                    }
+                    // Only an event input can have a second source.
+                    if receives || wire.carries != Carries::Events {
+                        glued.insert(destination);
+                    }
+                }
                 resources.insert(key, (index, resource));
             }
         }
@@ -87,9 +102,23 @@ impl Homes {
     }
 
     pub fn is_glued_by_hand(&self, home: &Home, port: &str) -> bool {
-        home.aliases
-            .iter()
-            .any(|alias| self.glued.contains(&format!("{alias}.{}", port.to_ascii_uppercase())))
+        let port = port.to_ascii_uppercase();
+        let adapter = port.find('.').map(|dot| &port[..=dot]);
+        [port.as_str()].into_iter().chain(adapter).any(|name| {
+            home.aliases.iter().any(|alias| self.glued.contains(&format!("{alias}.{name}")))
+        })
+    }
+
+    /// The position of the device that the instance at `path` is mapped to by itself.
+    pub fn device_of(&self, path: &str) -> Option<usize> {
+        self.by_path.get(&path.to_ascii_uppercase()).map(|home| home.device)
+    }
+
+    /// The positions of the devices that have a part of `application`.
+    pub fn devices_of(&self, application: &Name) -> HashSet<usize> {
+        let prefix = application.key() + ".";
+        let own = self.by_path.iter().filter(|(path, _)| path.starts_with(&prefix));
+        own.map(|(_, home)| home.device).collect()
     }
 
     /// Whether a connection in the network at `path`, or in one that is drawn in it, needs a channel.

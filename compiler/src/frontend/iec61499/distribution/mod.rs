@@ -7,6 +7,7 @@
 mod contents;
 mod crossings;
 mod device;
+mod faults;
 mod glue;
 mod homes;
 mod mappings;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::base::diagnostics::Checked;
 use crate::base::time::Nanos;
-use crate::frontend::iec61499::network::Network;
+use crate::frontend::iec61499::network::{EventWire, Network};
 use crate::frontend::iec61499::types::library::Library;
 use crate::ir::net::Arrivals;
 
@@ -25,6 +25,17 @@ pub(crate) struct WireRate {
 
 /// By event connection.
 pub(crate) struct Rates(pub HashMap<usize, WireRate>);
+
+/// For an application that cannot be scheduled: nothing is known but the deadlines that it states.
+pub(super) fn declared_rates(network: &Network, _: &mut Library<'_>) -> Checked<Rates> {
+    let rate = |wire: &EventWire| WireRate {
+        before: wire.timing.before,
+        offset: None,
+        total: None,
+        period: None,
+    };
+    Ok(Rates(network.events.iter().map(rate).enumerate().collect()))
+}
 
 pub(super) struct MessageTiming {
     pub arrivals: Arrivals,

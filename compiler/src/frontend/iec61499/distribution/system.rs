@@ -7,13 +7,14 @@ use std::rc::Rc;
 use rtfm_stdlib::net::id::host;
 
 use super::crossings::Application;
+use super::faults;
 use super::homes::Homes;
-use super::rates::FindRates;
+use super::rates::{FindRates, declared_rates};
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Diagnostics};
-use crate::base::source::FileId;
+use crate::base::source::{FileId, Name};
 use crate::frontend::iec61499::read::model::{Device, System};
 use crate::frontend::iec61499::read::project::Project;
-use crate::frontend::iec61499::types::crossings::{Channel, Distribution};
+use crate::frontend::iec61499::types::crossings::{Channel, Distribution, Fault};
 use crate::frontend::iec61499::types::library::Library;
 use crate::ir::net::Spi;
 
@@ -37,6 +38,42 @@ impl Distribution {
         library.distributions.insert(file, found.clone());
         found
     }
+
+    /// Fails if a fault leaves the device at `position` without its messages. Any fault leaves the
+    /// traffic between devices in doubt.
+    pub(crate) fn check_faults(
+        &self,
+        position: usize,
+        diagnostics: &mut Diagnostics,
+    ) -> Checked<()> {
+        let errors_before = diagnostics.mark();
+        for Fault { application, errors, stopped } in &self.faults {
+            if stopped.contains(&position) {
+                for error in errors {
+                    diagnostics.push(error.clone());
+                }
+            } else if !self.touching[position].is_empty() {
+                let message = format!(
+                    "`{application}` does not compile as a whole, so the rates of its messages are unknown"
+                );
+                let mut warning = Diagnostic::new(Code::UnappliedTiming, application.span, message)
+                    .help("mend that fault, and build each device again");
+                if let Some(Diagnostic { span: Some(span), message, .. }) = errors.first() {
+                    warning = warning.related(*span, message);
+                }
+                diagnostics.object(warning);
+            }
+        }
+        diagnostics.since(errors_before)
+    }
+
+    /// Takes out the crossings of `application`, which are the last.
+    fn forget(&mut self, application: &Name) {
+        self.crossings.retain(|crossing| crossing.application != application.text);
+        for own in &mut self.touching {
+            own.retain(|index| *index < self.crossings.len());
+        }
+    }
 }
 
 fn distribute(
@@ -53,32 +90,57 @@ fn distribute(
         distribution.touching.push(Vec::new());
     }
     let homes = Homes::of(system);
-    let mut unapplied = Vec::new();
     for (name, drawing) in &system.applications {
         if !homes.is_crossed(&name.text, drawing) {
             continue;
         }
-        // Each device gives its own warnings later, so only the errors are passed on.
-        let mut found = Diagnostics::default();
-        let mut whole = Library::of_project(library.project.clone(), library.sources, &mut found);
-        whole.stand_ins = library.stand_ins.inherited();
-        if let Ok(application) = Application::build(name, drawing, &homes, &mut whole) {
-            unapplied.extend(application.unapplied_timing());
-            let _ = application.add_to(&mut distribution, find_rates, &mut whole);
+        let mut unapplied = Vec::new();
+        let errors = errors_of(library, |whole| {
+            if let Ok(application) = Application::build(name, drawing, &homes, whole) {
+                unapplied.extend(application.unapplied_timing());
+                let _ = application.add_to(&mut distribution, find_rates, whole);
+            }
+        });
+        for warning in unapplied {
+            library.diagnostics.object(warning);
         }
-        whole.gather_missing();
-        library.stand_ins.shape_messages |= !whole.stand_ins.since(0).is_empty();
-        for error in found.errors_since(0) {
-            library.diagnostics.push(error.clone());
+        if errors.is_empty() {
+            continue;
         }
-    }
-    for warning in unapplied {
-        library.diagnostics.object(warning);
+        let mut stopped = homes.devices_of(name);
+        errors_of(library, |whole| {
+            whole.stand_ins.are_allowed = true;
+            distribution.forget(name);
+            if let Some(application) = faults::build_around(&errors, name, drawing, &homes, whole) {
+                let errors_before = whole.diagnostics.mark();
+                let _ = application.add_to(&mut distribution, declared_rates, whole);
+                if whole.diagnostics.since(errors_before).is_ok() {
+                    stopped.clear();
+                }
+            }
+            // No rate comes from these stand-ins, and no device has them.
+            whole.stand_ins.forget(0);
+        });
+        distribution.faults.push(Fault { application: name.clone(), errors, stopped });
     }
     if let Some(spi) = &library.project.topology.spi {
         check_spi(&distribution, spi, library.diagnostics);
     }
     library.diagnostics.since(errors_before).map(|()| distribution)
+}
+
+/// Runs `work` with a library of its own. Each device gives its own warnings later, so only the
+/// errors are kept.
+fn errors_of(library: &mut Library<'_>, work: impl FnOnce(&mut Library<'_>)) -> Vec<Diagnostic> {
+    let mut found = Diagnostics::default();
+    let index = Rc::clone(&library.index);
+    let mut whole =
+        Library::sharing_index(index, library.project.clone(), library.sources, &mut found);
+    whole.stand_ins = library.stand_ins.inherited();
+    work(&mut whole);
+    whole.gather_missing();
+    library.stand_ins.shape_messages |= !whole.stand_ins.since(0).is_empty();
+    found.errors_since(0).cloned().collect()
 }
 
 fn check_device_names(system: &System, library: &mut Library<'_>) {

@@ -4,6 +4,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::net::SocketAddrV4;
 
+use crate::base::diagnostics::Diagnostic;
 use crate::base::source::{Name, Span};
 use crate::base::time::Nanos;
 use crate::ir::net::Arrivals;
@@ -56,6 +57,15 @@ pub(crate) struct Crossing {
     pub(crate) values: Vec<Carried>,
 }
 
+/// An application that does not compile as a whole.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    pub(crate) application: Name,
+    pub(crate) errors: Vec<Diagnostic>,
+    /// The positions of the devices that lack their messages because of it.
+    pub(crate) stopped: HashSet<usize>,
+}
+
 #[derive(Debug, Default)]
 pub struct Distribution {
     /// Every device of the system, with its address.
@@ -65,6 +75,7 @@ pub struct Distribution {
     pub(crate) touching: Vec<Vec<usize>>,
     /// The places of the connections that are carried.
     pub carried: HashSet<Span>,
+    pub(crate) faults: Vec<Fault>,
 }
 
 impl Distribution {
