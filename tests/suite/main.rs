@@ -44,6 +44,7 @@ mod released_phases;
 mod resources;
 mod responses;
 mod run_slips;
+mod saved_projects;
 mod settings_slips;
 mod spi;
 mod st;
