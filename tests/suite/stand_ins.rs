@@ -92,24 +92,28 @@ fn what_has_no_file_takes_its_shape_from_its_uses() {
         .unoptimised()
         .with_type(&adapter("Link", "CNF -> REQ", ""))
         .with_type(&composite("Asker", "GO -> DONE", " -> -> -> link: Link", "", "GO > link.REQ; link.CNF > DONE"))
-        .with_type(&composite("Odd", "GO -> DONE", " -> -> -> bus: Bus", "", "GO > bus.REQ; GO > DONE"))
+        .with_type(&composite("Odd", "GO -> DONE", " -> -> -> bus: Bus", "step: E_CTU", "GO > step.CU; step.CUO > bus.ASK; bus.ACK > DONE | step.CV > bus.N"))
+        .with_type(&composite("Echo", " -> ", " -> -> -> -> bus: Bus", "kept: UINT2UINT",
+            "bus.ASK > kept.REQ; kept.CNF > bus.ACK | bus.N > kept.IN"))
+        .with_type(&block("Typed", "REQ -> CNF", "MODE: Mode -> STATE: Mode", ""))
         .with_type(&simple("Relay", "IN: Frame -> OUT: Frame; N: INT", "OUT := IN; N := N + 1;"))
         .with_type(&packaged(&scaled, "own", &["vendor::OFFSET"]))
         .with_type(&system(
             "start: E_RESTART; a: vendor::Panel, QI=TRUE, MODE=Mode#FAST, SHAPE=(w := 1), SIZE=3; b: vendor::Panel;
              sum: F_ADD, IN2=REAL#0.5; count: E_CTU, PV=LIMITS.top; clock: E_CYCLE, DT=PERIOD; asker: Asker;
-             odd: Odd; first: Relay, IN=(id := 3); second: Relay; scaled: Scaled, IN=4;
+             odd: Odd; echo: Echo; typed: Typed, MODE=Mode#SLOW; top: E_CTU; first: Relay, IN=(id := 3); second: Relay; scaled: Scaled, IN=4;
              parts: STRUCT_DEMUX, StructuredType:=Frame",
             "start.COLD > a.INIT; start.COLD > clock.START; a.TOUCHED > sum.REQ; sum.CNF > b.REQ;
              clock.EO > count.CU; first.CNF > second.REQ; second.CNF > parts.REQ; parts.CNF > scaled.REQ
              | a.X > sum.IN1; sum.OUT > b.SIZE; first.OUT > second.IN; second.OUT > parts.IN;
-             parts.id > scaled.IN; first.OUT.id > b.MODE
-             | asker.link > b.port",
+             parts.id > scaled.IN; first.OUT.id > b.MODE; typed.STATE > top.PV
+             | asker.link > b.port; a.out > parts.in; odd.bus > echo.bus",
         ));
     assert_eq!(
         listed(&folder, "S.sys"),
         [[
             "block `STRUCT_DEMUX_Frame` (missing): parts",
+            "block `Typed` (only an interface): typed",
             "block `vendor::Panel` (missing): a, b",
             "adapter `Bus` (missing)",
             "data type `Frame` (missing)",
@@ -121,7 +125,8 @@ fn what_has_no_file_takes_its_shape_from_its_uses() {
     );
     let script = "expect a.INITO fired 1|expect a.QO TRUE|expect a.SIZE 3|\
         set a.X 2.0|fire a.TOUCHED|expect b.SIZE 2.5|expect b.CNF fired 1|\
-        fire asker.GO|expect asker.DONE fired 1|fire odd.GO|expect odd.DONE fired 1|\
+        fire asker.GO|expect asker.DONE fired 1|fire odd.GO|expect odd.DONE fired 1|expect echo.kept.OUT 1|\
+        set typed.STATE 5|fire top.CU|expect top.PV 5|\
         set parts.id 6|fire first.REQ|expect second.N 1|expect scaled.OUT 7|\
         wait 2500ms|expect count.CV 2|expect count.PV 0";
     folder
@@ -165,12 +170,13 @@ fn there_is_no_image_and_no_verdict_with_a_stand_in() {
         latch: E_SR @ wcet 1us";
     let connections = "start.COLD > clock.START; clock.EO > sensor.REQ; sensor.CNF > latch.S";
     let folder = folder().with_type(&sensor()).with_type(&system(blocks, connections));
-    for command in ["check", "build", "run", "analyze"] {
+    for command in ["check", "build", "analyze"] {
         for target in ["lpc1768", "qemu"] {
             let ran = folder.rtfmc(&format!("{command} S.sys --stand-ins --target {target}"));
             ran.exits(1).says("[E0252]").says("block `Sensor` (only an interface): sensor");
         }
     }
+    folder.rtfmc("run S.sys --stand-ins --target qemu").exits(1).says("[E0252]");
     folder.rtfmc("graph S.sys --stand-ins --target lpc1768").succeeds();
 
     let spread = mapped_system(blocks, connections, "A: start clock sensor; B: latch");

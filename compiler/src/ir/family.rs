@@ -8,6 +8,8 @@ use super::types::Type;
 pub struct Family(&'static str);
 
 impl Family {
+    pub(crate) const ANY: Self = Self("ANY");
+
     /// An array of anything.
     pub const ARRAY: Self = Self("ARRAY");
 

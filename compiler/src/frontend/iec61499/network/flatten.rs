@@ -146,7 +146,7 @@ impl Flattening<'_, '_> {
             service,
             bound,
         });
-        if self.network.nodes[id].kind.has_no_file(&self.library.stand_ins) {
+        if self.library.stand_ins.lacks_file(&self.network.nodes[id].kind) {
             self.postponed.instances.insert(id, instance.parameters.clone());
             return Ok(id);
         }

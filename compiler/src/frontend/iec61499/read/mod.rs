@@ -9,6 +9,7 @@ mod attributes;
 mod bodies;
 pub(crate) mod containers;
 mod declarations;
+mod inferred;
 mod interfaces;
 pub(crate) mod model;
 mod namesakes;

@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 use crate::base::source::Span;
 use crate::frontend::iec61499::read::model::TypeFile;
+use crate::frontend::iec61499::types::block::FbType;
 use crate::ir::types::Type;
 
 /// The note on each error that the flag would lift.
@@ -52,6 +53,8 @@ pub(crate) struct StandIn {
 #[derive(Default)]
 pub(crate) struct StandIns {
     pub are_allowed: bool,
+    /// How often a name was missing for which something could have stood in.
+    pub declined: usize,
     /// Whether the rates of messages between devices were found with a stand-in.
     pub shape_messages: bool,
     /// Whether the size of an array or a string is being read, for which 0 will not do.
@@ -141,6 +144,11 @@ impl StandIns {
     /// Why the block type `file`, which is a stand-in, is one.
     pub fn cause_of(&self, file: &TypeFile) -> Cause {
         self.blocks.get(&file.name.span).map_or(Cause::NoFile, |(_, cause)| *cause)
+    }
+
+    /// Whether `fb_type` stands in for a type that is missing.
+    pub fn lacks_file(&self, fb_type: &FbType) -> bool {
+        fb_type.is_stand_in() && self.cause_of(&fb_type.file) == Cause::NoFile
     }
 
     /// Whether `ty` stands in for a missing data type.

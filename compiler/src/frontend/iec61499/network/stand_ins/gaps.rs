@@ -25,15 +25,18 @@ pub(super) fn is_without_pins(
 ) -> bool {
     let Some((source, destination)) = wiring.ends(container, connection) else { return false };
     let nodes = &wiring.network.nodes;
-    let is_pin = |end: &End| {
+    let is_unknown_pin = |end: &End| {
         let Some((name, _)) = end.port.text.split_once('.') else { return false };
-        let mut adapters = nodes[end.node].kind.ports.adapters.iter();
+        let ports = &nodes[end.node].kind.ports;
+        let pin = &end.port.text;
+        let mut adapters = ports.adapters.iter();
         adapters.any(|adapter| adapter.name.is(name) && stand_ins.is_adapter(&adapter.ty))
+            && ports.event(pin, end.is_input).or(ports.datum(pin, end.is_input)).is_none()
     };
-    let has_no_file = |end: &End| nodes[end.node].kind.has_no_file(stand_ins);
+    let has_no_file = |end: &End| stand_ins.lacks_file(&nodes[end.node].kind);
     let is_unknown = match connection.carries {
         Carries::Adapters => has_no_file(&source) && has_no_file(&destination),
-        Carries::Events | Carries::Data => is_pin(&source) || is_pin(&destination),
+        Carries::Events | Carries::Data => is_unknown_pin(&source) || is_unknown_pin(&destination),
     };
     if is_unknown {
         let span = connection.source.span.to(connection.destination.span);

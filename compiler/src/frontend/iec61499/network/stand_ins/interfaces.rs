@@ -10,13 +10,9 @@ use super::gaps;
 use crate::base::source::{Name, Snippet};
 use crate::frontend::iec61499::network::wiring::{End, Wiring, data_port};
 use crate::frontend::iec61499::network::{Network, Node, NodeId};
-use crate::frontend::iec61499::read::model::{
-    Adapter, Carries, Connection, Definition, Event, Interface, Variable,
-};
-use crate::frontend::iec61499::read::timing::Timing;
+use crate::frontend::iec61499::read::model::{Adapter, Carries, Connection, Definition, Interface};
 use crate::frontend::iec61499::types::block::FbType;
 use crate::frontend::iec61499::types::library::Library;
-use crate::frontend::st::ast::TypeSpec;
 use crate::ir::types::Role;
 
 /// The events that come in pairs, of which a script may name the one that is not connected.
@@ -113,11 +109,10 @@ fn adapter_type(node: &Node, port: &Name) -> Option<Name> {
 }
 
 fn add_port(interface: &mut Interface, end: &End, carries: Carries, adapter_type: Option<Name>) {
+    let side = if end.is_input { Role::Input } else { Role::Output };
     match carries {
-        Carries::Events if end.is_input => add_event(&mut interface.inputs, &end.port),
-        Carries::Events => add_event(&mut interface.outputs, &end.port),
-        Carries::Data if end.is_input => add_datum(interface, &end.port, Role::Input),
-        Carries::Data => add_datum(interface, &end.port, Role::Output),
+        Carries::Events => interface.add_event(&end.port, side),
+        Carries::Data => add_datum(interface, &end.port, side),
         Carries::Adapters => {
             if let Some(ty) = adapter_type
                 && !interface.adapters.iter().any(|adapter| adapter.name.is(&end.port.text))
@@ -130,33 +125,20 @@ fn add_port(interface: &mut Interface, end: &End, carries: Carries, adapter_type
     }
 }
 
-fn has_event(events: &[Event], name: &str) -> bool {
-    events.iter().any(|event| event.name.is(name))
-}
-
-fn add_event(events: &mut Vec<Event>, name: &Name) {
-    if !has_event(events, &name.text) {
-        events.push(Event { name: name.clone(), with: Vec::new(), timing: Timing::default() });
-    }
-}
-
 fn add_datum(interface: &mut Interface, name: &Name, role: Role) {
     let name = Name { text: name.text.replace('%', "."), span: name.span };
-    if interface.data.iter().any(|(own, port)| *own == role && port.name.is(&name.text)) {
-        return;
-    }
     let is_qualifier = name.is(if role == Role::Input { "QI" } else { "QO" });
-    let ty = Name { text: if is_qualifier { "BOOL" } else { "ANY" }.into(), span: name.span };
-    let spec = TypeSpec::Named { name: ty, capacity: None };
-    interface.data.push((role, Variable { name, spec, initial: None }));
+    interface.add_datum(&name, role, if is_qualifier { "BOOL" } else { "ANY" });
 }
 
 fn add_conventional_ports(interface: &mut Interface, owner: &Name) {
     let named = |text: &str| Name { text: text.into(), span: owner.span };
     for (request, confirmation) in PAIRS {
-        if has_event(&interface.inputs, request) || has_event(&interface.outputs, confirmation) {
-            add_event(&mut interface.inputs, &named(request));
-            add_event(&mut interface.outputs, &named(confirmation));
+        if interface.has_event(request, Role::Input)
+            || interface.has_event(confirmation, Role::Output)
+        {
+            interface.add_event(&named(request), Role::Input);
+            interface.add_event(&named(confirmation), Role::Output);
         }
     }
     if interface.data.iter().any(|(_, port)| port.name.is("QI") || port.name.is("QO")) {

@@ -4,6 +4,7 @@ use crate::base::source::Snippet;
 use crate::frontend::iec61499::network::{Network, Port};
 use crate::frontend::iec61499::types::library::Library;
 use crate::frontend::st::{Declared, Generic};
+use crate::ir::family::Family;
 use crate::ir::types::Type;
 
 /// For an output whose `readers` are all generic. It is the type of another input of a reader's
@@ -20,7 +21,7 @@ pub(crate) fn output_type(
             // The `ANY` ports of another stand-in have nothing to do with each other.
             Declared::Generic(family)
                 if !network.nodes[reader.node].kind.is_stand_in()
-                    || family.to_string() != "ANY" =>
+                    || *family != Generic::Family(Family::ANY) =>
             {
                 Some((*reader, family))
             }

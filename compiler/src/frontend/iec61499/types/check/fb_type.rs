@@ -8,7 +8,8 @@ use crate::frontend::iec61499::read::model::{Body, Definition, TypeFile};
 use crate::frontend::iec61499::types::block::{Behaviour, FbType, Ports};
 use crate::frontend::iec61499::types::library::Library;
 use crate::frontend::iec61499::types::stand_ins::{Cause, HINT, Kind, StandIn, StandIns};
-use crate::frontend::st::{Declared, parse};
+use crate::frontend::st::{Declared, Generic, parse};
+use crate::ir::family::Family;
 use crate::ir::types::Type;
 
 impl FbType {
@@ -29,11 +30,6 @@ impl FbType {
         Ok(fb_type)
     }
 
-    /// Whether it stands in for a type that is missing.
-    pub(crate) fn has_no_file(&self, stand_ins: &StandIns) -> bool {
-        self.is_stand_in() && stand_ins.cause_of(&self.file) == Cause::NoFile
-    }
-
     /// Logs a use of this stand-in, by the instance at `path` if it has one.
     pub(crate) fn record_stand_in(&self, path: Option<&str>, stand_ins: &mut StandIns) {
         let file = &self.file;
@@ -41,6 +37,19 @@ impl FbType {
         let data = self.ports.data.iter().map(|port| port.name.clone());
         let stand_in = StandIn::new(Kind::Block, &file.full_name(), stand_ins.cause_of(file));
         stand_ins.record(StandIn { ports: events.chain(data).collect(), ..stand_in }, path);
+    }
+
+    /// A stand-in's ports of missing types take those of their other ends. Not so for a body that
+    /// does not compile, which shows only when its ports have been connected.
+    fn open_missing_data_types(&mut self, stand_ins: &StandIns) {
+        if !self.is_stand_in() || stand_ins.cause_of(&self.file) == Cause::DoesNotCompile {
+            return;
+        }
+        for port in &mut self.ports.data {
+            if matches!(&port.declared, Declared::Concrete(ty, _) if stand_ins.is_data_type(ty)) {
+                port.declared = Declared::Generic(Generic::Family(Family::ANY));
+            }
+        }
     }
 
     fn as_declared(
@@ -65,7 +74,9 @@ impl FbType {
             if is_built_in {
                 ports.set_data_type(file, key.1.as_ref(), used_at, library)?;
             }
-            Ok(Rc::new(Self { file: Rc::clone(file), ports, behaviour, is_built_in }))
+            let mut fb_type = Self { file: Rc::clone(file), ports, behaviour, is_built_in };
+            fb_type.open_missing_data_types(&library.stand_ins);
+            Ok(Rc::new(fb_type))
         });
         library.stand_ins.remember(file.name.span, uses_before);
         if fb_type.is_ok() || !is_built_in {

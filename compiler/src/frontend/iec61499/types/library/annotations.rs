@@ -21,7 +21,7 @@ impl Library<'_> {
 
     /// `None` for a plain event.
     pub(crate) fn event_type(&mut self, fb_type: &FbType, input: &EventPort) -> Option<String> {
-        if !self.sources.is_built_in(input.span.file) {
+        if !self.sources.is_built_in(input.span.file) && !self.stand_ins.lacks_file(fb_type) {
             return self.annotations(input.span.file).event_types.get(&input.span).cloned();
         }
         let is_plain = PLAIN_INIT.iter().any(|block| fb_type.file.name.is(block));

@@ -13,6 +13,7 @@ mod idle_services;
 mod index;
 mod lookup;
 mod missing;
+mod stand_in_adapters;
 mod stand_ins;
 mod state;
 mod templates;

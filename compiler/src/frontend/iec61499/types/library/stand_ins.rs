@@ -1,4 +1,4 @@
-//! Makes what stands in for a block, a function, an adapter, a data type or a constant.
+//! Makes what stands in for a block, a function, a data type or a constant.
 //!
 //! A block's stand-in is a type of the same interface whose body is a list of handlers, as a
 //! built-in block's is, so all later phases compile it like any other.
@@ -16,7 +16,7 @@ use crate::frontend::st::parse::Parsed;
 use crate::frontend::st::{Declared, FunctionSource, Generic};
 use crate::ir::elementary::Elementary;
 use crate::ir::tree::Expression;
-use crate::ir::types::{Role, Type};
+use crate::ir::types::Type;
 use crate::ir::value::Value;
 
 /// A missing duration, in nanoseconds. With 0, a timer that is given it would never let time pass.
@@ -27,22 +27,13 @@ const DURATION: i128 = 1_000_000_000;
 pub(crate) struct Attempt {
     errors: usize,
     missing: usize,
+    declined: usize,
     pub uses: usize,
 }
 
-/// A block type that has `interface` and no code. Each port that no event has goes with all.
+/// A block type that has `interface` and no code.
 fn without_code(name: &Name, package: &str, mut interface: Interface) -> TypeFile {
-    for (events, side) in
-        [(&mut interface.inputs, Role::Input), (&mut interface.outputs, Role::Output)]
-    {
-        for (_, port) in interface.data.iter().filter(|(role, _)| *role == side) {
-            if !events.iter().flat_map(|event| &event.with).any(|own| own.is(&port.name.text)) {
-                for event in events.iter_mut() {
-                    event.with.push(port.name.clone());
-                }
-            }
-        }
-    }
+    interface.associate_loose_data();
     let body = Body::Handlers(Internals::default(), Vec::new());
     let file = TypeFile::new(name.clone(), Definition::Block(interface, body));
     TypeFile { package: package.to_owned(), ..file }
@@ -63,6 +54,7 @@ impl Library<'_> {
         Attempt {
             errors: self.diagnostics.mark(),
             missing: self.missing.len(),
+            declined: self.stand_ins.declined,
             uses: self.stand_ins.mark(),
         }
     }
@@ -191,18 +183,16 @@ impl Library<'_> {
 
     /// Logs that `name` is missing, if something may stand in for it. Nothing may for a name in a
     /// script, where a slip would make an `expect` hold.
-    fn record_missing(&mut self, kind: Kind, name: &Name) -> Option<()> {
-        (self.stand_ins.are_allowed && self.by_id.contains_key(&name.span.file))
-            .then(|| self.stand_ins.record(StandIn::new(kind, &name.text, Cause::NoFile), None))
-    }
-
-    /// An adapter type without pins.
-    pub(crate) fn stand_in_adapter(&mut self, name: &Name) -> Option<Rc<TypeFile>> {
-        self.record_missing(Kind::Adapter, name)?;
-        let short = Name { text: last_part(&name.text).to_owned(), span: name.span };
-        let known = self.stand_ins.adapters.entry(short.key());
-        let definition = Definition::Adapter(Interface::default());
-        Some(Rc::clone(known.or_insert_with(|| Rc::new(TypeFile::new(short, definition)))))
+    pub(super) fn record_missing(&mut self, kind: Kind, name: &Name) -> Option<()> {
+        if !self.by_id.contains_key(&name.span.file) {
+            return None;
+        }
+        if !self.stand_ins.are_allowed {
+            self.stand_ins.declined += 1;
+            return None;
+        }
+        self.stand_ins.record(StandIn::new(kind, &name.text, Cause::NoFile), None);
+        Some(())
     }
 
     /// A struct without members.
@@ -229,10 +219,9 @@ impl Library<'_> {
         })
     }
 
-    /// Says that the flag would lift the errors since `attempt`, if they are for an unknown name.
+    /// Says that the flag would lift the errors since `attempt`, if they are for a missing name.
     fn hint_at_constant(&mut self, attempt: Attempt) {
-        let is_of_constant = |error: &Diagnostic| error.message.starts_with("there is no variable");
-        if self.diagnostics.errors_since(attempt.errors).any(is_of_constant) {
+        if self.stand_ins.declined > attempt.declined {
             self.diagnostics.annotate(attempt.errors, HINT);
         }
     }
