@@ -101,7 +101,8 @@ fn what_has_no_file_takes_its_shape_from_its_uses() {
         .with_type(&system(
             "start: E_RESTART; a: vendor::Panel, QI=TRUE, MODE=Mode#FAST, SHAPE=(w := 1), SIZE=3; b: vendor::Panel;
              sum: F_ADD, IN2=REAL#0.5; count: E_CTU, PV=LIMITS.top; clock: E_CYCLE, DT=PERIOD; asker: Asker;
-             odd: Odd; echo: Echo; typed: Typed, MODE=Mode#SLOW; top: E_CTU; first: Relay, IN=(id := 3); second: Relay; scaled: Scaled, IN=4;
+             odd: Odd; echo: Echo; typed: Typed, MODE=Mode#SLOW; top: E_CTU;
+             first: Relay, IN=(id := 3); second: Relay; scaled: Scaled, IN=4;
              parts: STRUCT_DEMUX, StructuredType:=Frame",
             "start.COLD > a.INIT; start.COLD > clock.START; a.TOUCHED > sum.REQ; sum.CNF > b.REQ;
              clock.EO > count.CU; first.CNF > second.REQ; second.CNF > parts.REQ; parts.CNF > scaled.REQ
@@ -125,7 +126,8 @@ fn what_has_no_file_takes_its_shape_from_its_uses() {
     );
     let script = "expect a.INITO fired 1|expect a.QO TRUE|expect a.SIZE 3|\
         set a.X 2.0|fire a.TOUCHED|expect b.SIZE 2.5|expect b.CNF fired 1|\
-        fire asker.GO|expect asker.DONE fired 1|fire odd.GO|expect odd.DONE fired 1|expect echo.kept.OUT 1|\
+        fire asker.GO|expect asker.DONE fired 1|\
+        fire odd.GO|expect odd.DONE fired 1|expect echo.kept.OUT 1|\
         set typed.STATE 5|fire top.CU|expect top.PV 5|\
         set parts.id 6|fire first.REQ|expect second.N 1|expect scaled.OUT 7|\
         wait 2500ms|expect count.CV 2|expect count.PV 0";
@@ -134,6 +136,16 @@ fn what_has_no_file_takes_its_shape_from_its_uses() {
         .succeeds()
         .says("since the pins of its adapter are not known")
         .says("since its data type is not known");
+}
+
+#[test]
+fn a_stand_in_may_have_more_events_than_a_mask_has_bits() {
+    let keys: String = (0..140).map(|key| format!("panel.KEY{key} > count.CU;")).collect();
+    folder()
+        .unoptimised()
+        .with_type(&system("panel: Panel; count: E_CTU", &format!("{keys} panel.CNF > count.CU")))
+        .script("S.sys --virtual --stand-ins", "fire panel.KEY139|fire panel.REQ|expect count.CV 2")
+        .succeeds();
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! A block while it is checked: declares its variables, and in the end makes its [`CompiledFb`].
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use crate::base::diagnostics::{Code, Diagnostic};
@@ -194,7 +194,7 @@ impl<'a> Draft<'a> {
             variables,
             has_own_faults: !built_in.faults.is_empty(),
             has_path: built_in.needs_path,
-            outputs: self.outputs.clone(),
+            outputs: self.emitted_outputs(),
             emission: self.emission,
             methods: self.methods(library),
             reactions,
@@ -220,6 +220,16 @@ impl<'a> Draft<'a> {
             faults: built_in.faults,
             needs_path: built_in.needs_path,
         }
+    }
+
+    /// Those that need a constant. A stand-in may have more than a set can hold, and emits few.
+    fn emitted_outputs(&self) -> Vec<String> {
+        if !self.fb_type.is_stand_in() {
+            return self.outputs.clone();
+        }
+        let emits = self.reactions.iter().flat_map(|reaction| &reaction.emits);
+        let emitted: BTreeSet<usize> = emits.map(|(event, _)| *event).collect();
+        emitted.into_iter().map(|event| self.outputs[event].clone()).collect()
     }
 
     /// All that are no constants, and then the copies of outputs.
