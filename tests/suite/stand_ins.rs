@@ -149,6 +149,15 @@ fn a_stand_in_may_have_more_events_than_a_mask_has_bits() {
 }
 
 #[test]
+fn a_stand_in_can_read_what_a_subscriber_receives() {
+    let folder = folder().with_type(&system(
+        "start: E_RESTART; remote: SUBSCRIBE_1, QI=TRUE, ID=127.0.0.1:61550; panel: Panel",
+        "start.COLD > remote.INIT; remote.IND > panel.REQ | remote.RD_1 > panel.VALUE",
+    ));
+    assert_eq!(listed(&folder, "S.sys"), [["block `Panel` (missing): panel"]]);
+}
+
+#[test]
 fn each_error_that_the_flag_lifts_mentions_it() {
     let folder = folder()
         .with_type(&sensor())

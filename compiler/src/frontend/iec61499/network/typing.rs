@@ -160,11 +160,12 @@ impl Typing<'_, '_> {
         None
     }
 
+    /// The type of a generic output that is a stand-in's, or that only a stand-in could decide.
     fn stand_in_output(&mut self, output: Port) -> Option<Type> {
-        if !self.network.nodes[output.node].kind.is_stand_in() {
-            return None;
-        }
         let readers = self.readers.get(&output).map_or(&[][..], Vec::as_slice);
+        if !self.network.nodes[output.node].kind.is_stand_in() {
+            return stand_ins::received_type(self.network, output, readers, self.library);
+        }
         stand_ins::output_type(self.network, readers, self.set_outputs.get(&output), self.library)
     }
 

@@ -1,4 +1,4 @@
-//! The type of a stand-in's generic output, which no code of its own decides.
+//! The types of generic outputs that are left open because a stand-in has no code to decide them.
 
 use crate::base::source::Snippet;
 use crate::frontend::iec61499::network::{Network, Port};
@@ -38,6 +38,20 @@ pub(crate) fn output_type(
         (Some(ty), None) => Some(ty.settled()),
         (None, reader) => reader.and_then(|(_, family)| family.fallback(capacity)),
     }
+}
+
+/// A communication block receives what its reader takes, which a stand-in's generic port leaves open.
+pub(crate) fn received_type(
+    network: &Network,
+    output: Port,
+    readers: &[Port],
+    library: &Library<'_>,
+) -> Option<Type> {
+    let reader = readers.iter().find(|reader| network.nodes[reader.node].kind.is_stand_in())?;
+    let Declared::Generic(family) = &network.datum(*reader).declared else { return None };
+    let is_received = network.nodes[output.node].kind.is_built_in
+        && network.datum(output).name.starts_with("RD_");
+    family.fallback(library.project.string_capacity).filter(|_| is_received)
 }
 
 /// The type that a connection or a parameter gives another input of the reader's `family`.
