@@ -166,7 +166,13 @@ impl Typing<'_, '_> {
         if !self.network.nodes[output.node].kind.is_stand_in() {
             return stand_ins::received_type(self.network, output, readers, self.library);
         }
-        stand_ins::output_type(self.network, readers, self.set_outputs.get(&output), self.library)
+        stand_ins::output_type(
+            self.network,
+            output,
+            readers,
+            self.set_outputs.get(&output),
+            self.library,
+        )
     }
 
     fn compile(&mut self, node: NodeId, is_open: &Table<Node, bool>) -> Fed<()> {

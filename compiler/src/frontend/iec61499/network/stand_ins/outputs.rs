@@ -2,15 +2,19 @@
 
 use crate::base::source::Snippet;
 use crate::frontend::iec61499::network::{Network, Port};
-use crate::frontend::iec61499::types::library::Library;
+use crate::frontend::iec61499::read::model::Definition;
+use crate::frontend::iec61499::types::library::{Library, last_part};
+use crate::frontend::st::ast::TypeSpec;
 use crate::frontend::st::{Declared, Generic};
 use crate::ir::family::Family;
 use crate::ir::types::Type;
 
 /// For an output whose `readers` are all generic. It is the type of another input of a reader's
-/// family, or else that of the `example` that a script sets it to, or else one that a reader takes.
+/// family, or else that of the `example` that a script sets it to, or else the missing type that it is
+/// declared with, or else one that a reader takes.
 pub(crate) fn output_type(
     network: &Network,
+    output: Port,
     readers: &[Port],
     example: Option<&Snippet>,
     library: &mut Library<'_>,
@@ -36,8 +40,21 @@ pub(crate) fn output_type(
             Some(Type::Text { wide, capacity: capacity.max(own) })
         }
         (Some(ty), None) => Some(ty.settled()),
-        (None, reader) => reader.and_then(|(_, family)| family.fallback(capacity)),
+        (None, reader) => missing_type(network, output, library)
+            .filter(|ty| families().all(|(_, family)| family.holds(ty)))
+            .or_else(|| reader?.1.fallback(capacity)),
     }
+}
+
+/// What stands in for the type that `port` is declared with, if that is missing.
+fn missing_type(network: &Network, port: Port, library: &Library<'_>) -> Option<Type> {
+    let Definition::Block(interface, _) = &network.nodes[port.node].kind.file.definition else {
+        return None;
+    };
+    // The ports of adapters come after the block's own.
+    let (_, declared) = interface.data.get(port.port)?;
+    let TypeSpec::Named { name, .. } = &declared.spec else { return None };
+    library.stand_ins.data_types.get(last_part(&name.key())).cloned()
 }
 
 /// A communication block receives what its reader takes, which a stand-in's generic port leaves open.
