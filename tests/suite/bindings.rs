@@ -156,6 +156,20 @@ fn a_name_can_stand_for_a_variable_of_the_process_image() {
 }
 
 #[test]
+fn a_binding_outweighs_a_stand_in_and_works_beside_one() {
+    let model = system(
+        &format!("{START}; a: Din, Channel=I1; panel: Gauge; lamp: Dout, QI=1, PARAMS='17'"),
+        "start.COLD > a.INIT; start.COLD > lamp.INIT; a.CHANGED > panel.REQ; panel.CNF > lamp.REQ \
+         | a.State > panel.Value; a.State > lamp.OUT",
+    );
+    let settings = format!("{BIND_DIN}[bind.Dout]\nto = 'QX'\n[pins]\nI1 = '!P2.10'\n17 = 'LED1'");
+    let project = vendor().with_type(&model).with("rtfm.toml", settings).unoptimised();
+    let script = "set I1 TRUE|expect panel.Value TRUE|expect LED1 TRUE";
+    let ran = project.script(". --virtual --stand-ins", script).succeeds().says("Gauge");
+    assert!(!ran.err.contains("Din") && !ran.err.contains("Dout"), "{}", ran.err);
+}
+
+#[test]
 fn each_slip_is_reported_at_its_line() {
     let model = system(
         &format!(
@@ -233,6 +247,14 @@ fn the_valve_control_training_reaches_a_board() {
     project.rtfmc(&format!("build {device} --target lpc1768 -o board")).succeeds();
     let application = format!("{TRAINING} --app App_PUBLISH_SUBSCRIBE");
     project.script(&format!("{application} --target qemu"), BUTTONS).succeeds();
+}
+
+#[test_with::env(RTFM_CORPUS)]
+#[test]
+fn a_device_of_the_training_meets_its_deadlines_with_polled_buttons() {
+    let analysis = training(include_str!("bindings/polled.toml"))
+        .analysis(&format!("{TRAINING} --device FORTE_PC_PUBLISH --target lpc1768"));
+    assert_eq!(analysis["schedulable"], true, "{}", analysis["findings"]);
 }
 
 /// The device sends to a multicast group, which no test may reach. So each topic becomes a lamp.

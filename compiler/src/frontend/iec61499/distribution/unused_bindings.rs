@@ -43,6 +43,7 @@ pub(super) fn check(input: &Rc<TypeFile>, find_rates: FindRates, library: &mut L
     let mut scratch =
         Library::sharing_index(index, library.project.clone(), library.sources, &mut unheard);
     scratch.adopt(input);
+    scratch.stand_ins = library.stand_ins.inherited();
     let mut survey = Survey::default();
     let errors_before = scratch.diagnostics.mark();
     survey.add(input, find_rates, &mut scratch);

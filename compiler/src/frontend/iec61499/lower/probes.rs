@@ -21,14 +21,15 @@ fn form_of(ty: &Type) -> Form {
 impl Lowering<'_, '_> {
     /// The operation that records a probe. `Reset` records the `initial` value of a new one.
     fn probe(&mut self, id: NodeId, name: &str, form: Form, initial: Option<Expression>) -> Trace {
-        let key = (id, name.to_owned());
+        let name = self.network.nodes[id].written_name(name);
+        let key = (id, name.to_string());
         if let Some(index) = self.probes.get(&key) {
             return Trace::Probe(*index, (&form).into());
         }
         let index = self.program.probes.len();
         let record = Trace::Probe(index, (&form).into());
         let owner = self.network.nodes[id].title().to_owned();
-        self.program.probes.push(Probe { owner, name: name.to_owned(), form });
+        self.program.probes.push(Probe { owner, name: name.into_owned(), form });
         self.probes.insert(key, index);
         if let Some(initial) = initial {
             self.program.run_first(Statement::perform(record, [initial]));

@@ -47,12 +47,27 @@ pub(crate) fn flatten(selection: &Selection, library: &mut Library<'_>) -> Check
         postponed: Postponed::default(),
     };
     flattening.instantiate(&selection.root, None, Texts::new())?;
-    flattening.give_foreign_defaults();
     let Flattening { mut network, postponed, .. } = flattening;
     if library.stand_ins.are_allowed {
         postponed.complete(&mut network, library);
     }
+    give_foreign_defaults(&mut network);
     Ok(network)
+}
+
+/// An input of a bound block that is given nothing has the foreign type's initial value.
+fn give_foreign_defaults(network: &mut Network) {
+    for id in network.nodes.ids() {
+        let Node { bound: Some(bound), parameters, .. } = &mut network.nodes[id] else {
+            continue;
+        };
+        for (port, value) in &bound.ty.defaults {
+            let is_connected = network.data.contains_key(&Port { node: id, port: *port });
+            if !is_connected && parameters.iter().all(|(own, ..)| own != port) {
+                parameters.push((*port, Vec::new(), value.clone()));
+            }
+        }
+    }
 }
 
 impl Flattening<'_, '_> {
@@ -237,21 +252,6 @@ impl Flattening<'_, '_> {
         let key = (binding.foreign.span, file.as_ref().map(|file| file.name.span.file));
         let check = || BoundType::of((binding, file), self.library).map(Rc::new);
         self.bound_types.entry(key).or_insert_with(check).clone().map(Some)
-    }
-
-    /// An input of a bound block that is given nothing has the foreign type's initial value.
-    fn give_foreign_defaults(&mut self) {
-        for id in self.network.nodes.ids() {
-            let Node { bound: Some(bound), parameters, .. } = &mut self.network.nodes[id] else {
-                continue;
-            };
-            for (port, value) in &bound.ty.defaults {
-                let is_connected = self.network.data.contains_key(&Port { node: id, port: *port });
-                if !is_connected && parameters.iter().all(|(own, ..)| own != port) {
-                    parameters.push((*port, Vec::new(), value.clone()));
-                }
-            }
-        }
     }
 
     fn parameter(&mut self, id: NodeId, name: &Name, value: &Snippet, is_input: bool) {

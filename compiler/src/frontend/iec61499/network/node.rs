@@ -87,6 +87,11 @@ impl Node {
         self.bound.as_ref().map_or(port.into(), |bound| bound.foreign_path(port).into())
     }
 
+    /// What its type calls a port that the project names.
+    pub(super) fn own_name<'a>(&self, port: &'a str) -> Cow<'a, str> {
+        self.bound.as_ref().map_or(port.into(), |bound| bound.our_path(port).into())
+    }
+
     /// A port's parameter, as it is written.
     pub fn parameter_text(&self, port: usize) -> Option<&str> {
         self.parameters

@@ -9,7 +9,7 @@ use rtfm_kernel::Pin;
 use super::io::{function_of_block, watched};
 use super::pin_names::constant;
 use super::{Network, Node, NodeId, Port, Selection};
-use crate::base::diagnostics::{Checked, Code, nearest};
+use crate::base::diagnostics::{Checked, Code};
 use crate::base::source::{Name, Snippet, Span};
 use crate::config::bindings::PIN_INPUT;
 use crate::config::pin_maps::PinEntry;
@@ -84,7 +84,9 @@ impl<'a> Mapping<'a, '_> {
             if let Some(pin) = pin {
                 self.record(id, name, span, Some(&entry.key), pin);
             }
-        } else if let Some(known) = name.value.as_ref().filter(|value| self.is_ours(value)) {
+        } else if let Some(known) =
+            name.value.as_ref().filter(|value| self.is_ours(value, has_pattern))
+        {
             if has_pattern {
                 self.put(params, &block, known, span)?;
             }
@@ -98,10 +100,14 @@ impl<'a> Mapping<'a, '_> {
         Ok(())
     }
 
-    /// Whether it is a pin of the board or a variable, or a slip from a variable, which is an error.
-    fn is_ours(&self, name: &str) -> bool {
+    /// Whether it is a pin of the board or a variable. Beside a process image, any word that a block
+    /// of ours has is meant for a variable, so that a slip in it is an error.
+    fn is_ours(&self, name: &str, has_pattern: bool) -> bool {
         let project = &self.library.project;
-        project.pin_names().has(name) || nearest(name, project.io.variable_names()).is_some()
+        let is_word = name.starts_with(|first: char| first.is_alphabetic() || first == '_')
+            && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+        let is_for_image = is_word && !has_pattern && project.io.all().next().is_some();
+        project.pin_names().has(name) || project.io.has_variable(name) || is_for_image
     }
 
     /// In each table, a key that is the name outweighs one that is its value.

@@ -79,8 +79,7 @@ impl Network {
             .into_iter()
             .filter_map(|(id, rest)| {
                 let node = &self.nodes[id];
-                let ours = node.bound.as_ref().map(|bound| bound.our_path(rest));
-                Some((id, has(node, ours.as_deref().unwrap_or(rest))?))
+                Some((id, has(node, &node.own_name(rest))?))
             })
             .collect();
         if let [(first, _), (second, _), ..] = found[..] {

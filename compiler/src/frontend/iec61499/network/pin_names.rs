@@ -119,7 +119,8 @@ impl Network {
             let variable = bound.ty.foreign_input(name);
             let initial = variable.and_then(|variable| variable.initial.as_ref());
             let ty = match variable.map(|variable| library.declare(variable)).transpose()? {
-                Some(Declared::Concrete(ty, _)) => Some(ty),
+                // A missing type that stands in has only one value.
+                Some(Declared::Concrete(ty, _)) if !library.stand_ins.is_data_type(&ty) => Some(ty),
                 _ => None,
             };
             let origin = self.arrival(input.source, input.parameter.as_ref(), initial, 0);

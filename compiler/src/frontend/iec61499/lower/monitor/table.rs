@@ -55,7 +55,7 @@ impl Lowering<'_, '_> {
     ) -> (String, MonitoredPort) {
         let node = &self.network.nodes[id];
         let ports = &node.kind.ports;
-        match watched {
+        let (name, port) = match watched {
             Watched::Event(index) => (ports.events[index].name.clone(), MonitoredPort::Event),
             Watched::Variable(index) => {
                 let internal = || Some(node.code.as_ref()?.variables[index].name.clone());
@@ -69,7 +69,8 @@ impl Lowering<'_, '_> {
                     relayed(port, self.network).is_some_and(|(_, cells)| cells.is_empty());
                 (ports.data[index].name.clone(), MonitoredPort::Relay { to, is_constant })
             }
-        }
+        };
+        (node.written_name(&name).into_owned(), port)
     }
 
     /// The variables that a port's value goes to. `None` unless it reaches all as it is.

@@ -104,7 +104,8 @@ impl Postponed {
 /// The type of the adapter `port` of `node`, as its file names it.
 fn adapter_type(node: &Node, port: &Name) -> Option<Name> {
     let Definition::Block(interface, _) = &node.kind.file.definition else { return None };
-    let adapter = interface.adapters.iter().find(|adapter| adapter.name.is(&port.text))?;
+    let port = node.own_name(&port.text);
+    let adapter = interface.adapters.iter().find(|adapter| adapter.name.is(&port))?;
     Some(adapter.ty.clone())
 }
 
