@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, HashMap};
 
 use toml::Spanned;
 
-use super::io::Descriptions;
 use super::pins::PinNames;
 use super::reading::Reading;
 use crate::base::diagnostics::{Code, Diagnostic};
@@ -32,11 +31,12 @@ pub(crate) struct PinEntry {
 }
 
 impl PinMaps {
+    /// `variables` are those of every process image.
     pub(super) fn of_written<'a>(
         whole: &WrittenPins,
         by_device: impl Iterator<Item = (&'a Spanned<String>, &'a WrittenPins)>,
         pin_names: &PinNames,
-        images: &Descriptions,
+        variables: &[&str],
         reading: &mut Reading<'_>,
     ) -> Self {
         let mut read = |written: &WrittenPins| {
@@ -44,7 +44,7 @@ impl PinMaps {
                 .map(|(key, place)| PinEntry::new(reading.name(key), reading.name(place)))
                 .collect();
             for entry in &entries {
-                check_place(&entry.place, pin_names, images, reading);
+                check_place(&entry.place, pin_names, variables, reading);
             }
             let keys: Vec<Name> = entries.iter().map(PinEntry::plain_key).collect();
             reading.refuse_repeats(keys.iter());
@@ -95,29 +95,13 @@ impl PinEntry {
     }
 }
 
-fn check_place(
-    place: &Name,
-    pin_names: &PinNames,
-    images: &Descriptions,
-    reading: &mut Reading<'_>,
-) {
-    if pin_names.has(&place.text) || images.has_variable(&place.text) {
+fn check_place(place: &Name, pin_names: &PinNames, variables: &[&str], reading: &mut Reading<'_>) {
+    if pin_names.has(&place.text) || variables.iter().any(|variable| place.is(variable)) {
         return;
     }
     let message = format!("`{place}` is no free pin of the board, and no variable of `[io]`");
     let error = Diagnostic::new(Code::Settings, place.span, message)
         .help("write a pin such as \"P1.18\" or \"LED1\", with `!` before it for active low")
-        .suggest(&place.text, images.variable_names());
+        .suggest(&place.text, variables.iter().copied());
     reading.diagnostics.push(error);
-}
-
-impl Descriptions {
-    /// In the image of any device.
-    pub(crate) fn has_variable(&self, name: &str) -> bool {
-        self.all().any(|io| io.variable(name).is_some())
-    }
-
-    pub(crate) fn variable_names(&self) -> impl Iterator<Item = &str> {
-        self.all().flat_map(|io| &io.variables).map(|variable| variable.name.text.as_str())
-    }
 }

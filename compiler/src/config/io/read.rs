@@ -31,6 +31,15 @@ pub struct Descriptions {
 type Peers<'a> = HashMap<String, Peer<'a>>;
 
 impl Descriptions {
+    /// In the image of any device.
+    pub(crate) fn has_variable(&self, name: &str) -> bool {
+        self.all().any(|io| io.variable(name).is_some())
+    }
+
+    pub(crate) fn variable_names(&self) -> impl Iterator<Item = &str> {
+        self.all().flat_map(|io| &io.variables).map(|variable| variable.name.text.as_str())
+    }
+
     pub(crate) fn of_written(
         whole: Option<&WrittenIo>,
         by_device: &[(Name, &WrittenIo)],

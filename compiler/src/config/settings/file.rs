@@ -147,8 +147,14 @@ impl Settings {
         );
         topology.bindings = TypeBindings::of_written(&read.bind, folder, &mut reading);
         let device_pins = written.devices.iter().map(|(name, device)| (name, &device.pins));
-        topology.pin_maps =
-            PinMaps::of_written(&read.pins, device_pins, &topology.pin_names, &io, &mut reading);
+        let variables: Vec<&str> = io.variable_names().collect();
+        topology.pin_maps = PinMaps::of_written(
+            &read.pins,
+            device_pins,
+            &topology.pin_names,
+            &variables,
+            &mut reading,
+        );
         diagnostics.since(errors_before)?;
         let dependency = |(name, mut source): (String, toml::Value)| {
             if let Some(toml::Value::String(path)) = source.get_mut("path") {
