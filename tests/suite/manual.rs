@@ -118,7 +118,7 @@ fn its_links_lead_somewhere() {
         let kept = heading
             .trim_start_matches('#')
             .trim()
-            .replace(|letter: char| !letter.is_alphanumeric() && !" -".contains(letter), "");
+            .replace(|letter: char| !letter.is_alphanumeric() && !" -_".contains(letter), "");
         kept.to_lowercase().replace(' ', "-")
     };
     let mut count = 0;
