@@ -1,5 +1,6 @@
 //! End-to-end tests: they write models to a folder and run the `rtfmc` command on them.
 
+mod adopt;
 mod architecture;
 mod bindings;
 mod blocks;

@@ -9,7 +9,7 @@ use crate::support::{Folder, Ran, folder, repository};
 fn pages() -> Vec<PathBuf> {
     let docs = fs::read_dir(repository().join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let all = docs.chain([repository().join("README.md")]);
-    all.filter(|page| page.extension().unwrap() == "md").collect()
+    all.filter(|page| page.extension().is_some_and(|extension| extension == "md")).collect()
 }
 
 /// The lines of `sh` blocks, and of `console` blocks with what they print. `...` stands for any lines.
@@ -79,7 +79,7 @@ fn its_commands_work() {
     for page in pages() {
         let own = folder().with("MBED/MBED.HTM", "");
         let text = fs::read_to_string(&page).unwrap();
-        for name in ["models", "examples"] {
+        for name in ["models", "examples", "docs"] {
             std::os::unix::fs::symlink(repository().join(name), own.path(name)).unwrap();
         }
         let beside = folder();

@@ -36,7 +36,9 @@ pub enum Command {
     Graph(Graph),
     /// Build, then program a board
     Flash(Flash),
-    /// Count the types in a folder that pass `check`, and the rest by cause
+    /// List what stands between a 4diac project and a target, and write a starter rtfm.toml
+    Adopt(Adopt),
+    /// Count the types, applications and devices in a folder that pass `check`, and the rest by cause
     Tally(Tally),
     /// Start a project: a blinker, with a script that tests it
     New(New),
@@ -107,7 +109,7 @@ pub struct Model {
     embedded: Option<Embedded>,
     /// One more folder of types
     #[arg(short = 'L', value_name = "DIR")]
-    libraries: Vec<PathBuf>,
+    pub libraries: Vec<PathBuf>,
     /// One application or sub-application of a system, ignoring its mapping
     #[arg(long, value_name = "NAME[.SUBAPP]", conflicts_with = "device")]
     app: Option<String>,
@@ -186,6 +188,14 @@ pub struct Check {
     /// Also have rustc check the Rust in each .core program
     #[arg(long)]
     pub rust: bool,
+    #[command(flatten)]
+    pub model: Model,
+}
+
+#[derive(Args)]
+pub struct Adopt {
+    #[arg(value_name = "PROJECT")]
+    pub input: PathBuf,
     #[command(flatten)]
     pub model: Model,
 }

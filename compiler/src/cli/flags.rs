@@ -67,8 +67,10 @@ pub fn check_command(command: &Command, model: &Model, diagnostics: &mut Diagnos
         }
         _ => {}
     }
-    let builds_nothing =
-        matches!(command, Command::Check(_) | Command::Graph(_) | Command::Tally(_));
+    let builds_nothing = matches!(
+        command,
+        Command::Check(_) | Command::Graph(_) | Command::Tally(_) | Command::Adopt(_)
+    );
     // For a chip, the flag changes the image that is analysed.
     let is_hosted = model.target.is_none_or(|target| target == Target::Hosted);
     let analyses_no_image = matches!(command, Command::Analyze(_)) && is_hosted;
@@ -76,10 +78,10 @@ pub fn check_command(command: &Command, model: &Model, diagnostics: &mut Diagnos
         let warning = no_effect("--deny faults", "here, since only a run has faults");
         diagnostics.push(warning.help("give it to `run`, `build` or `flash`"));
     }
-    if matches!(command, Command::Tally(_))
+    if matches!(command, Command::Tally(_) | Command::Adopt(_))
         && model.deny.contains(&Denial::Warning(Code::Unschedulable))
     {
-        diagnostics.push(no_effect("--deny unschedulable", "with `tally`"));
+        diagnostics.push(no_effect("--deny unschedulable", "with `tally` or `adopt`"));
     }
     for (index, (name, value)) in model.define.iter().enumerate() {
         let last = model.define[index + 1..].iter().rfind(|(other, _)| other == name);

@@ -1,9 +1,10 @@
 //! The `rtfmc` command. It reads the arguments, calls the pipeline, and shows what comes of that.
 //!
 //! `arguments` is the command line, `context` what the commands that take a model share, and
-//! `terminal` their output. The commands are in `check`, `build`, `run`, `show`, `tally`, `new`, `guide`
-//! and `lsp`.
+//! `terminal` their output. The commands are in `check`, `build`, `run`, `show`, `adopt`, `tally`,
+//! `new`, `guide` and `lsp`.
 
+mod adopt;
 mod arguments;
 mod build;
 mod check;
@@ -15,10 +16,8 @@ mod lsp;
 mod new;
 mod run;
 mod show;
-
 mod tally;
 mod terminal;
-
 mod verdict;
 
 use std::process::ExitCode;
@@ -58,6 +57,7 @@ fn execute(command: &Command) -> ExitCode {
         }
         Command::Graph(own) => on_model(command, &own.model, |context| show::graph(own, context)),
         Command::Flash(own) => on_model(command, &own.model, |context| build::flash(own, context)),
+        Command::Adopt(own) => on_model(command, &own.model, |context| adopt::adopt(own, context)),
         Command::Tally(own) => on_model(command, &own.model, |context| tally::tally(own, context)),
     }
 }

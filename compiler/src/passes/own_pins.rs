@@ -34,11 +34,9 @@ pub(crate) fn check(
             Some(_) => Diagnostic::new(Code::Pin, first.span, lack),
             None => Diagnostic::new(Code::SimulatedPin, first.span, lack + ", and only simulated"),
         };
-        let taken = uses.iter().filter_map(|own| pinout.find(&PinName::new(&own.written)));
-        let table = device.map_or("[pins]".into(), |name| format!("[devices.{name}.pins]"));
-        let lines = lines_to_paste(&unmapped, taken.collect(), pinout).join("\n");
+        let table = table_to_paste(own_pins, uses, device, pinout).join("\n");
         diagnostics.push(report.help(format!(
-            "map the project's names in rtfm.toml, to the pins that are wired:\n{table}\n{lines}"
+            "map the project's names in rtfm.toml, to the pins that are wired:\n{table}"
         )));
     }
     diagnostics.since(errors_before)
@@ -73,12 +71,24 @@ fn check_shared(own_pins: &[OwnPin], pinout: &Pinout, diagnostics: &mut Diagnost
     }
 }
 
-/// An entry of `[pins]` for each of `unmapped`, with a pin that can do its work and is not `taken`.
-pub(crate) fn lines_to_paste(
-    unmapped: &[&OwnPin],
-    mut taken: Vec<Pin>,
+/// The lines of `rtfm.toml` that would map the names that are not mapped yet. None, if all are.
+pub(crate) fn table_to_paste(
+    own_pins: &[OwnPin],
+    uses: &[PinUse],
+    device: Option<&Name>,
     pinout: &Pinout,
 ) -> Vec<String> {
+    let unmapped: Vec<&OwnPin> = own_pins.iter().filter(|own| own.key.is_none()).collect();
+    if unmapped.is_empty() {
+        return Vec::new();
+    }
+    let taken = uses.iter().filter_map(|own| pinout.find(&PinName::new(&own.written)));
+    let header = device.map_or("[pins]".into(), |name| format!("[devices.{name}.pins]"));
+    [vec![header], entries(&unmapped, taken.collect(), pinout)].concat()
+}
+
+/// An entry of `[pins]` for each of `unmapped`, with a pin that can do its work and is not `taken`.
+fn entries(unmapped: &[&OwnPin], mut taken: Vec<Pin>, pinout: &Pinout) -> Vec<String> {
     // Those that the fewest pins can serve choose first.
     let mut order: Vec<usize> = (0..unmapped.len()).collect();
     order.sort_by_key(|index| {

@@ -13,12 +13,13 @@
 //! | 9 | `report` | Those | A verdict | `views` |
 //!
 //! `compile` runs 1 to 5 for one program, and `devices` for each program of a system. `check` runs 1 to 4
-//! for many files, and keeps only the diagnostics. `build_script` goes on to the end of 7. The commands
-//! of `cli` choose how far to go.
+//! for many files, and keeps only the diagnostics. `build_script` goes on to the end of 7. `adoption` runs
+//! 1 to 5 for each of a system's `parts`. The commands of `cli` choose how far to go.
 //!
 //! Two steps lead back. `rates` schedules a distributed application as a whole, before the front end
 //! splits it over its devices. `settle` builds a protected program until its layout fits its image.
 
+pub(crate) mod adoption;
 pub(crate) mod build_script;
 pub(crate) mod check;
 pub(crate) mod compilation;

@@ -86,12 +86,13 @@ pub(crate) fn lower_model(
     let is_as_on_devices =
         library.project.pin_names().are_all_on(pinout) && network.own_pins.is_empty();
     if observers.starter != Starter::Resources || is_as_on_devices {
-        let unmapped = network.own_pins.iter().filter(|own| own.key.is_none());
-        library.unmapped_pins.extend(unmapped.cloned());
+        let device = selection.device().filter(|_| selection.has_peers);
+        library.pin_table =
+            own_pins::table_to_paste(&network.own_pins, &network.pin_uses, device, pinout);
         own_pins::check(
             &network.own_pins,
             &network.pin_uses,
-            selection.device().filter(|_| selection.has_peers),
+            device,
             (request.target, pinout),
             library.diagnostics,
         )?;

@@ -13,11 +13,13 @@ use crate::frontend::iec61499::types::library::Library;
 pub(crate) enum PartKind {
     Application,
     Device,
+    /// A block or a sub-application in a file of its own.
+    Type,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
-    pub system: PathBuf,
+    pub file: PathBuf,
     pub kind: PartKind,
     pub name: String,
     /// Whether it is an application that is mapped to devices.
@@ -25,21 +27,32 @@ pub(crate) struct Part {
 }
 
 impl Part {
-    /// The flag that selects it, without its name.
-    pub fn flag(&self) -> &'static str {
+    pub fn of_type(file: &Path) -> Self {
+        let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        Self { file: file.to_owned(), kind: PartKind::Type, name, is_mapped: false }
+    }
+
+    /// The arguments that select it in its file.
+    pub fn selector(&self) -> Vec<String> {
         match self.kind {
-            PartKind::Application => "--app",
-            PartKind::Device => "--device",
+            PartKind::Application => vec!["--app".into(), self.name.clone()],
+            PartKind::Device => vec!["--device".into(), self.name.clone()],
+            PartKind::Type => Vec::new(),
         }
+    }
+
+    /// `request`, for this part alone.
+    pub fn request(&self, request: &Request) -> Request {
+        let mut request = request.clone();
+        request.model.application = (self.kind == PartKind::Application).then(|| self.name.clone());
+        request.model.device = (self.kind == PartKind::Device).then(|| self.name.clone());
+        request
     }
 
     /// Its errors, also those that the library has met before.
     pub fn check(&self, request: &Request, library: &mut Library<'_>) -> Vec<Diagnostic> {
-        let mut request = request.clone();
-        request.model.application = (self.kind == PartKind::Application).then(|| self.name.clone());
-        request.model.device = (self.kind == PartKind::Device).then(|| self.name.clone());
         let errors_before = library.diagnostics.mark();
-        _ = check_model(&self.system, &request, library);
+        _ = check_model(&self.file, &self.request(request), library);
         library.diagnostics.errors_since(errors_before).cloned().collect()
     }
 }
@@ -54,7 +67,7 @@ pub(crate) fn parts_of(
     let file = library.parsed(file)?;
     let Definition::System(system) = &file.definition else { return Ok(Vec::new()) };
     let part = |kind, name: &str| Part {
-        system: path.to_owned(),
+        file: path.to_owned(),
         kind,
         name: name.to_owned(),
         is_mapped: kind == PartKind::Application && system.runs_on_devices(name),

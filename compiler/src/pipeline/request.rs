@@ -88,7 +88,7 @@ impl Request {
     }
 
     /// For a device to which `rtfm.toml` gives the target `own`.
-    fn target_of(&self, own: Option<Target>) -> Target {
+    pub(super) fn target_of(&self, own: Option<Target>) -> Target {
         own.filter(|_| self.target_is_default).unwrap_or(self.target)
     }
 }

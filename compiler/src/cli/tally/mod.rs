@@ -19,7 +19,7 @@ use types::TypeCounts;
 const BATCH: usize = 400;
 
 pub fn tally(arguments: &Tally, context: &mut Context) -> Outcome {
-    let request = arguments.model.request(None);
+    let request = arguments.model.request(None).for_survey();
     let inputs = Inputs::gather(&arguments.inputs, &mut context.sources, &mut context.diagnostics);
     context.after(Ok::<(), Failure>(()))?;
     let mut of_types = TypeCounts::default();

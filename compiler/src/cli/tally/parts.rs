@@ -27,7 +27,7 @@ pub(super) fn count(
             if errors.is_empty() {
                 counts.passed += 1;
             } else {
-                let subject = format!("{} {} {}", path.display(), part.flag(), part.name);
+                let subject = format!("{} {}", path.display(), part.selector().join(" "));
                 counts.refuse(&subject, &errors, library.sources);
             }
         }

@@ -17,7 +17,6 @@ use crate::frontend::iec61499::types::stand_ins::StandIns;
 use crate::frontend::st::parse::Parsed;
 use crate::frontend::st::{self, Checker, Declared, FbScope, MAX_TYPE_DEPTH, NameKind, Sharing};
 use crate::ir::names::Names;
-use crate::ir::own_pins::OwnPin;
 use crate::ir::program::{FaultId, FaultPlace, Program};
 use crate::ir::tree::{Expression, Item, Origin};
 use crate::ir::typed_program::TypedProgram;
@@ -81,8 +80,8 @@ pub struct Library<'a> {
     done: HashMap<Job, Checked<Outcome>>,
     running: Vec<Job>,
     pub(super) missing: Vec<(NameKind, Name)>,
-    /// Of the parts that have been checked: the pins whose names `rtfm.toml` has yet to map.
-    pub(crate) unmapped_pins: Vec<OwnPin>,
+    /// Of the last part that was checked: the lines of `rtfm.toml` that would map its other pins.
+    pub(crate) pin_table: Vec<String>,
     pub(crate) blocks: Blocks,
     pub(crate) stand_ins: StandIns,
     /// By the file of its system.
@@ -138,7 +137,7 @@ impl<'a> Library<'a> {
             done: HashMap::new(),
             running: Vec::new(),
             missing: Vec::new(),
-            unmapped_pins: Vec::new(),
+            pin_table: Vec::new(),
             blocks: Blocks::default(),
             stand_ins: StandIns::default(),
             distributions: HashMap::new(),
