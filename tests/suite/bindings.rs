@@ -276,3 +276,19 @@ fn a_script_presses_the_buttons_of_a_device_of_the_training() {
     let device = format!("{TRAINING} --device FORTE_PC_PUBLISH");
     project.script(&format!("{device} --target qemu"), BUTTONS).succeeds();
 }
+
+#[test]
+fn a_generic_block_computes_in_the_types_of_the_foreign_one() {
+    let events = "REQ(IN1 IN2) -> CNF(OUT)";
+    let blocks = "n: Source; add: Add32; divide: Divide, IN1=7, IN2=2";
+    let connections = "n.CNF > add.REQ; add.CNF > divide.REQ | n.O > add.IN1; n.O > add.IN2";
+    folder()
+        .unoptimised()
+        .with_type(&simple("Source", " -> O: INT", "O := 30000;"))
+        .with_type(&block("Add32", events, "IN1: DINT; IN2: DINT -> OUT: DINT", ""))
+        .with_type(&block("Divide", events, "IN1: REAL; IN2: REAL -> OUT: REAL", ""))
+        .with_type(&system(blocks, connections))
+        .with("rtfm.toml", "[bind.Add32]\nto = \"F_ADD\"\n[bind.Divide]\nto = \"F_DIV\"")
+        .script("S.sys", "fire n.REQ | expect add.OUT 60000 | expect divide.OUT 3.5")
+        .succeeds();
+}

@@ -130,7 +130,9 @@ impl Flattening<'_, '_> {
             );
         }
         let fb_type = match &bound {
-            Some(bound) if bound.ty.binding.service.is_some() => Rc::clone(&bound.ty.ours),
+            Some(bound) if bound.ty.binding.service.is_some() || bound.ty.has_typed_inputs => {
+                Rc::clone(&bound.ty.ours)
+            }
             _ => FbType::of(&file, instance.data_type.as_ref(), name.span, self.library)?,
         };
         let fb_type = long_texts::fit(fb_type, instance, &texts, self.library);

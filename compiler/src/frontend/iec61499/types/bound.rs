@@ -24,6 +24,8 @@ pub(crate) struct BoundType {
     /// `None` where the project has no file for it.
     foreign: Option<Rc<TypeFile>>,
     pub ours: Rc<FbType>,
+    /// Whether `ours` differs from its file, in having the types of the foreign inputs.
+    pub has_typed_inputs: bool,
     /// By data port of ours: the type that the foreign output there has.
     pub output_types: Vec<(usize, Type)>,
     /// By data port of ours: the value that the foreign input there has when it is given none.
@@ -76,6 +78,7 @@ impl BoundType {
             binding,
             foreign: foreign.clone(),
             ours,
+            has_typed_inputs: false,
             output_types: Vec::new(),
             defaults: Vec::new(),
         };
@@ -88,6 +91,7 @@ impl BoundType {
             bound.match_events(interface, library);
             bound.match_data(interface, library);
             bound.match_adapters(interface, library);
+            bound.take_input_types(interface, library);
         }
         library.diagnostics.since(errors_before).map(|()| bound)
     }
@@ -269,6 +273,35 @@ impl BoundType {
         {
             self.defaults.push((port, text.clone()));
         }
+    }
+
+    /// Our generic inputs get the types of the foreign ones, so that the block computes in those.
+    fn take_input_types(&mut self, interface: &Interface, library: &mut Library<'_>) {
+        let ports = &self.ours.ports;
+        let mut types = Vec::new();
+        for (_, variable) in interface.data.iter().filter(|(role, _)| *role == Role::Input) {
+            if let Fate::Becomes(ours) = self.binding.fate(&variable.name.text)
+                && let Some(port) = ports.datum(ours, true)
+                && matches!(ports.data[port].declared, Declared::Generic(_))
+                && let Ok(Declared::Concrete(ty, _)) = library.declare(variable)
+            {
+                types.push((port, ty));
+            }
+        }
+        if types.is_empty() {
+            return;
+        }
+        let key = (Rc::as_ptr(&self.ours), types.clone());
+        let typed = library.blocks.bound.entry(key).or_insert_with(|| {
+            let mut copy = FbType::clone(&self.ours);
+            for (port, ty) in types {
+                let initial = ty.initial_value();
+                copy.ports.data[port].declared = Declared::Concrete(ty, initial);
+            }
+            Rc::new(copy)
+        });
+        self.ours = Rc::clone(typed);
+        self.has_typed_inputs = true;
     }
 
     fn match_adapters(&self, interface: &Interface, library: &mut Library<'_>) {

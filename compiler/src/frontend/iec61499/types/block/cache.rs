@@ -15,11 +15,16 @@ type KnownType = (Rc<TypeFile>, Checked<Rc<FbType>>);
 /// Each after the index of its port.
 type Capacities = Vec<(usize, u16)>;
 
+/// Each after the index of its port.
+type InputTypes = Vec<(usize, Type)>;
+
 #[derive(Default)]
 pub struct Blocks {
     /// By file, and by the data type that a generic block is set to.
     pub(crate) types: HashMap<(*const TypeFile, Option<Type>), KnownType>,
     /// By one of `types`, and the capacities that its inputs need.
     pub(crate) widened: HashMap<(*const FbType, Capacities), Rc<FbType>>,
+    /// By one of `types`, and the types that a binding gives its generic inputs.
+    pub(crate) bound: HashMap<(*const FbType, InputTypes), Rc<FbType>>,
     pub(crate) compiled: HashMap<(*const FbType, Specialisation), Checked<Rc<CompiledFb>>>,
 }
