@@ -110,7 +110,7 @@ mod tests {
     use crate::base::time::Nanos;
     use crate::frontend::iec61499::network::side_by_side;
     use crate::ir::program::TaskKind;
-    use crate::target::MADE_UP;
+    use crate::target::{MADE_UP, Pinout};
 
     /// A type in which each of these pins is watched, with its deadline.
     fn watcher(pins: &[(&str, &str)]) -> String {
@@ -133,7 +133,7 @@ mod tests {
 
     #[test]
     fn each_interrupt_of_watched_pins_has_a_task_with_its_own_deadline() {
-        let text = watcher(&[("PA1", "3ms"), ("PA8", "1ms"), ("PA2", "2ms")]);
+        let text = watcher(&[("P0_4", "3ms"), ("P0_8", "1ms"), ("P0_5", "2ms")]);
         let mut sources = Sources::new(Memory::default().with("Watcher.fbt", text));
         let mut diagnostics = Diagnostics::default();
         let request = Request::default();
@@ -143,9 +143,10 @@ mod tests {
         let selection = side_by_side(&[library.parsed(file).unwrap()]);
         let observers = Observers::default();
         let network = iec61499::build_network(&selection, observers, &mut library).unwrap();
+        let ports = request.board().pinout().ports;
+        let pinout = Box::leak(Box::new(Pinout { ports, ..MADE_UP }));
         let (program, _) =
-            iec61499::lower_network(&network, &selection, observers, &MADE_UP, &mut library)
-                .unwrap();
+            iec61499::lower_network(&network, &selection, observers, pinout, &mut library).unwrap();
 
         let timing = |vector| match program.tasks[program.task_of_interrupt(vector)?].kind {
             TaskKind::Interrupt { before, min, .. } => Some((before, min)),
