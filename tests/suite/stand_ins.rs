@@ -251,3 +251,15 @@ fn a_sample_of_the_corpus_runs_for_ten_seconds() {
         ran.succeeds().says("[N0250]");
     }
 }
+
+#[test]
+fn what_is_missing_takes_the_type_that_is_wanted_beyond_generic_blocks() {
+    let blocks = "x: Absent; latch: E_D_FF_ANY; gate: E_PERMIT; \
+        pick: F_SEL, IN0=SLOW, IN1=FAST; cycle: E_CYCLE; \
+        late: F_GT, IN1=T#1s, IN2=MAX_TIME; sized: Sized, TEXT='abc'";
+    let connections = "| x.O > latch.D; latch.Q > gate.PERMIT; pick.OUT > cycle.DT";
+    let folder = folder()
+        .with_type(&simple("Sized", "TEXT: STRING[LENGTH] -> ", ""))
+        .with_type(&system(blocks, connections));
+    assert_eq!(listed(&folder, "S.sys")[0].len(), 5);
+}

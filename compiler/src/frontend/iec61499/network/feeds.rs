@@ -1,5 +1,6 @@
 //! Finds where each input's value comes from, by following its wires back to cells and constants.
 
+use super::stand_ins;
 use super::values::{Cell, Feed};
 use super::{DataWire, Network, NodeId, Port};
 use crate::base::diagnostics::{Checked, Code, Diagnostic, Reported};
@@ -81,9 +82,16 @@ impl Network {
                 Declared::Concrete(ty, initial) => (ty.clone(), initial.clone()),
                 Declared::Generic(generic) => {
                     let is_on_stand_in = self.nodes[port.node].kind.is_stand_in();
-                    return library
-                        .generic_value_or_default(text, generic, is_on_stand_in)
-                        .map(Some);
+                    let uses_before = library.stand_ins.mark();
+                    let value = library.generic_value_or_default(text, generic, is_on_stand_in)?;
+                    if library.stand_ins.mark() > uses_before
+                        && !is_on_stand_in
+                        && let Some(ty) = stand_ins::constant_type(self, port, generic, library)
+                    {
+                        let value = library.value_or_default(text, &ty)?;
+                        return Ok(Some(Expression::constant(ty, value)));
+                    }
+                    return Ok(Some(value));
                 }
             };
             let base = whole.unwrap_or(Expression::constant(ty, initial));

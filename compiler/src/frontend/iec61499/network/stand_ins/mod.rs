@@ -7,4 +7,4 @@ mod outputs;
 
 pub(super) use interfaces::Postponed;
 pub(super) use latency::delay_answers_in_cycles;
-pub(super) use outputs::{output_type, received_type};
+pub(super) use outputs::{constant_type, output_type, received_type};

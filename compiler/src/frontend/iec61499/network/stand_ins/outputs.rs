@@ -1,5 +1,7 @@
 //! The types of generic outputs that are left open because a stand-in has no code to decide them.
 
+use std::collections::BTreeSet;
+
 use crate::base::source::Snippet;
 use crate::frontend::iec61499::network::{Network, Port};
 use crate::frontend::iec61499::read::model::Definition;
@@ -7,11 +9,11 @@ use crate::frontend::iec61499::types::library::{Library, last_part};
 use crate::frontend::st::ast::TypeSpec;
 use crate::frontend::st::{Declared, Generic};
 use crate::ir::family::Family;
-use crate::ir::types::Type;
+use crate::ir::types::{Role, Type};
 
 /// For an output whose `readers` are all generic. It is the type of another input of a reader's
-/// family, or else that of the `example` that a script sets it to, or else the missing type that it is
-/// declared with, or else one that a reader takes.
+/// family, or else that of the `example` that a script sets it to, or else one that is wanted beyond
+/// a reader, or else the missing type that it is declared with, or else one that a reader takes.
 pub(crate) fn output_type(
     network: &Network,
     output: Port,
@@ -34,7 +36,8 @@ pub(crate) fn output_type(
     };
     let beside = families().find_map(|(reader, family)| beside(network, reader, family, library));
     let scripted = || Some(library.generic_value(example?).ok()?.least_usual_type());
-    match (beside.or_else(scripted), families().next()) {
+    let wanted = || families().find_map(|(reader, family)| beyond(network, reader, family));
+    match (beside.or_else(scripted).or_else(wanted), families().next()) {
         (Some(ty), Some((_, family))) => family.bind(&ty, capacity),
         (Some(Type::Text { wide, capacity: own }), None) => {
             Some(Type::Text { wide, capacity: capacity.max(own) })
@@ -44,6 +47,46 @@ pub(crate) fn output_type(
             .filter(|ty| families().all(|(_, family)| family.holds(ty)))
             .or_else(|| reader?.1.fallback(capacity)),
     }
+}
+
+/// For a missing constant at a generic `input`: the type beside it, or else the one wanted beyond it.
+pub(crate) fn constant_type(
+    network: &Network,
+    input: Port,
+    family: &Generic,
+    library: &mut Library<'_>,
+) -> Option<Type> {
+    let ty = beside(network, input, family, library).or_else(|| beyond(network, input, family))?;
+    family.bind(&ty, library.project.string_capacity)
+}
+
+/// The type of the first input that the value at `reader` reaches through generic blocks. Such a
+/// block is taken to hand an input's type on to its outputs of the same family.
+fn beyond(network: &Network, reader: Port, family: &Generic) -> Option<Type> {
+    let mut seen = BTreeSet::from([reader]);
+    let mut inputs = vec![reader];
+    while let Some(input) = inputs.pop() {
+        let Declared::Generic(own) = &network.datum(input).declared else { continue };
+        let is_handed_on = |from: Port| {
+            let source = network.datum(from);
+            from == input
+                || (from.node == input.node
+                    && source.role == Role::Output
+                    && !network.nodes[from.node].kind.is_stand_in()
+                    && matches!(&source.declared, Declared::Generic(other) if other == own))
+        };
+        for (next, wires) in &network.data {
+            if !wires.iter().any(|wire| wire.from_members.is_empty() && is_handed_on(wire.from)) {
+                continue;
+            }
+            match &network.datum(*next).declared {
+                Declared::Concrete(ty, _) if family.holds(ty) => return Some(ty.clone()),
+                Declared::Generic(_) if seen.insert(*next) => inputs.push(*next),
+                _ => {}
+            }
+        }
+    }
+    None
 }
 
 /// What stands in for the type that `port` is declared with, if that is missing.

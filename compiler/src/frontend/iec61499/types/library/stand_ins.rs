@@ -22,6 +22,9 @@ use crate::ir::value::Value;
 /// A missing duration, in nanoseconds. With 0, a timer that is given it would never let time pass.
 const DURATION: i128 = 1_000_000_000;
 
+/// A missing size. It holds most values that are written for it, and three dimensions still fit.
+const SIZE: i128 = 64;
+
 /// The point before something that may fail, to which [`Library::excuse`] can go back.
 #[derive(Clone, Copy)]
 pub(crate) struct Attempt {
@@ -215,7 +218,10 @@ impl Library<'_> {
         self.record_missing(Kind::Constant, name)?;
         Some(match wanted.filter(|ty| ty.is_data() && !ty.is_untyped()) {
             Some(ty) => Expression::constant(ty.clone(), unknown_value(ty)),
-            None => Expression::constant(Type::AnyInt, Value::Int(self.stand_ins.is_sizing.into())),
+            None if self.stand_ins.is_sizing => {
+                Expression::constant(Type::AnyInt, Value::Int(SIZE))
+            }
+            None => Expression::constant(Type::AnyInt, Value::Int(0)),
         })
     }
 
