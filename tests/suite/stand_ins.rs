@@ -263,3 +263,15 @@ fn what_is_missing_takes_the_type_that_is_wanted_beyond_generic_blocks() {
         .with_type(&system(blocks, connections));
     assert_eq!(listed(&folder, "S.sys")[0].len(), 5);
 }
+
+#[test]
+fn an_empty_composite_that_gets_events_is_warned_of_without_the_flag() {
+    let codes = |connections| {
+        folder()
+            .with_type(&block("Hollow", "REQ -> CNF", "", "<FBNetwork/>"))
+            .with_type(&system("start: E_RESTART; hollow: Hollow", connections))
+            .codes("S.sys")
+    };
+    assert_eq!(codes("start.COLD > hollow.REQ"), "W0014");
+    assert!(!codes("").contains("W0014"));
+}

@@ -1,13 +1,15 @@
-//! Built-in blocks that events reach, and that still cannot do their work.
+//! Blocks that events reach, and that still cannot do their work.
 //!
-//! Warned of: a timer without its time, a link without an `ID`, an `INIT` that comes too late, and
-//! an I/O block whose data no event asks for.
+//! Warned of: a timer without its time, a link without an `ID`, an `INIT` that comes too late, an
+//! I/O block whose data no event asks for, and a composite with nothing in it.
 
 use std::collections::HashSet;
 
 use super::reach::Reach;
 use crate::base::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::frontend::iec61499::network::{Network, NodeId, Port};
+use crate::frontend::iec61499::read::model::Body;
+use crate::frontend::iec61499::types::block::Behaviour;
 
 impl Network {
     /// Whether the block has this input, and nothing gives it a value.
@@ -49,6 +51,28 @@ pub(super) fn check_inputs(network: &Network, reach: &Reach<'_>, diagnostics: &m
         if has_link && is_opened && has_qualifier && network.lacks_input(id, "ID") {
             let message = format!("`{title}` has no `ID`, and will answer INVALID_ID");
             diagnostics.push(Diagnostic::new(Code::UnknownId, node.span, message));
+        }
+    }
+}
+
+/// 4diac saves a block so if its body is written by hand in C++.
+pub(super) fn check_empty_composites(
+    network: &Network,
+    reach: &Reach<'_>,
+    diagnostics: &mut Diagnostics,
+) {
+    for (id, node) in network.nodes.iter().skip(1) {
+        let Some(Body::Composite(inside)) = node.kind.file.body() else { continue };
+        let is_empty = node.kind.behaviour == Behaviour::Composite
+            && inside.instances.is_empty()
+            && inside.connections.is_empty();
+        if is_empty && node.kind.ports.inputs().any(|(port, _)| reach.has(Port { node: id, port }))
+        {
+            let ty = &node.kind.file.name;
+            let message =
+                format!("the network of `{ty}` is empty, so `{}` drops each event", node.title());
+            let help = format!("fill it, bind the type in rtfm.toml, or write {ty}.core beside it");
+            diagnostics.push(Diagnostic::new(Code::NoEffect, node.span, message).help(help));
         }
     }
 }

@@ -40,6 +40,7 @@ impl Network {
         let reach = reach::Reach::of(self, entries);
         reach.check_initialisation(diagnostics);
         inert::check_inputs(self, &reach, diagnostics);
+        inert::check_empty_composites(self, &reach, diagnostics);
         // A script may well try only a part.
         if !is_scripted {
             reach.check_blocks(diagnostics);
