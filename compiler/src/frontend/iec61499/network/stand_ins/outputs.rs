@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::base::source::Snippet;
 use crate::frontend::iec61499::network::{Network, Port};
 use crate::frontend::iec61499::read::model::Definition;
+use crate::frontend::iec61499::types::block::FbType;
 use crate::frontend::iec61499::types::library::{Library, last_part};
 use crate::frontend::st::ast::TypeSpec;
 use crate::frontend::st::{Declared, Generic};
@@ -12,8 +13,8 @@ use crate::ir::family::Family;
 use crate::ir::types::{Role, Type};
 
 /// For an output whose `readers` are all generic. It is the type of another input of a reader's
-/// family, or else that of the `example` that a script sets it to, or else one that is wanted beyond
-/// a reader, or else the missing type that it is declared with, or else one that a reader takes.
+/// family, or else that of the `example` that a script sets it to, or else the missing type that it is
+/// declared with, or else one that is wanted beyond a reader, or else one that a reader takes.
 pub(crate) fn output_type(
     network: &Network,
     output: Port,
@@ -36,8 +37,11 @@ pub(crate) fn output_type(
     };
     let beside = families().find_map(|(reader, family)| beside(network, reader, family, library));
     let scripted = || Some(library.generic_value(example?).ok()?.least_usual_type());
-    let wanted = || families().find_map(|(reader, family)| beyond(network, reader, family));
-    match (beside.or_else(scripted).or_else(wanted), families().next()) {
+    let wanted = || {
+        let (reader, family) = families().next()?;
+        family.bind(&beyond(network, reader, family)?, capacity)
+    };
+    match (beside.or_else(scripted), families().next()) {
         (Some(ty), Some((_, family))) => family.bind(&ty, capacity),
         (Some(Type::Text { wide, capacity: own }), None) => {
             Some(Type::Text { wide, capacity: capacity.max(own) })
@@ -45,6 +49,7 @@ pub(crate) fn output_type(
         (Some(ty), None) => Some(ty.settled()),
         (None, reader) => missing_type(network, output, library)
             .filter(|ty| families().all(|(_, family)| family.holds(ty)))
+            .or_else(wanted)
             .or_else(|| reader?.1.fallback(capacity)),
     }
 }
@@ -72,7 +77,7 @@ fn beyond(network: &Network, reader: Port, family: &Generic) -> Option<Type> {
             from == input
                 || (from.node == input.node
                     && source.role == Role::Output
-                    && !network.nodes[from.node].kind.is_stand_in()
+                    && hands_on_types(&network.nodes[from.node].kind)
                     && matches!(&source.declared, Declared::Generic(other) if other == own))
         };
         for (next, wires) in &network.data {
@@ -87,6 +92,14 @@ fn beyond(network: &Network, reader: Port, family: &Generic) -> Option<Type> {
         }
     }
     None
+}
+
+/// The `ANY` ports of a stand-in are unrelated, and so are those for a struct or an array and its part.
+fn hands_on_types(fb_type: &FbType) -> bool {
+    let is_about_parts = |word: &&str| fb_type.file.name.key().contains(word);
+    let takes_apart =
+        fb_type.is_built_in && ["STRUCT", "ARRAY", "INDEX"].iter().any(is_about_parts);
+    !fb_type.is_stand_in() && !takes_apart
 }
 
 /// What stands in for the type that `port` is declared with, if that is missing.
