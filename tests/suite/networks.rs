@@ -197,7 +197,8 @@ fn wrong_connections_are_named() {
         ("a: F_NOT, IN=REAL#1.0", "", "E0206"),
         ("a: STRUCT_MUX", "", "E0212"),
         ("a: E_CTU, PV=-1", "", "E0302"),
-        ("a: E_SR; A: E_SR", "", "E0101"),
+        ("a: E_SR; a: E_SR", "", "E0101"),
+        ("a: E_SR; A: E_SR", "", "W0014"),
     ] {
         assert_eq!(folder().with_type(&system(blocks, wires)).codes("."), codes, "{blocks}");
     }
