@@ -1,5 +1,6 @@
 //! Starts threads, or ends the program if it cannot.
 
+use std::sync::{Arc, Barrier};
 use std::thread;
 
 use crate::console;
@@ -21,7 +22,15 @@ pub fn spawn(name: &str, body: impl FnOnce() + Send + 'static) {
     spawn_with(name, TASK_STACK_BYTES, Box::new(body));
 }
 
-/// For a thread that runs no task.
+/// For a thread that runs no task. Returns once it runs, since a thread allocates as it starts, and
+/// that must be over before `Reset`.
 pub fn spawn_helper(name: &str, body: impl FnOnce() + Send + 'static) {
-    spawn_with(name, HELPER_STACK_BYTES, Box::new(body));
+    let has_started = Arc::new(Barrier::new(2));
+    let own = Arc::clone(&has_started);
+    let start = move || {
+        own.wait();
+        body();
+    };
+    spawn_with(name, HELPER_STACK_BYTES, Box::new(start));
+    has_started.wait();
 }
